@@ -1,0 +1,65 @@
+//! The pinned samples of `samples.tsv`, and tests that need them.
+
+use std::path::PathBuf;
+use std::{env, fs};
+
+use libtest_mimic::Trial;
+
+/// One row of the manifest.
+#[derive(Clone, Copy, Debug)]
+pub struct Sample {
+    /// Its name in the cache.
+    pub id: &'static str,
+    /// The Dart release that built it, or `?`.
+    pub dart: &'static str,
+    /// Its architecture.
+    pub arch: &'static str,
+    /// What the manifest says about it.
+    pub note: &'static str,
+}
+
+impl Sample {
+    /// Where the cache keeps it.
+    pub fn path(&self) -> PathBuf {
+        let home_cache = || env::home_dir().expect("a home folder").join(".cache/dartscope/samples");
+        env::var_os("DARTSCOPE_SAMPLES").map_or_else(home_cache, PathBuf::from).join(self.id)
+    }
+
+    /// Its content.
+    pub fn bytes(&self) -> Vec<u8> {
+        fs::read(self.path()).unwrap_or_else(|error| panic!("{}: {error}", self.id))
+    }
+
+    /// False for the runtimes and symbol files that go with snapshots.
+    pub fn is_snapshot(&self) -> bool {
+        !self.id.ends_with(".runtime") && !self.id.ends_with(".symbols")
+    }
+}
+
+/// Every row of the manifest.
+pub fn samples() -> impl Iterator<Item = Sample> {
+    include_str!("../samples.tsv").lines().skip(1).map(|line| {
+        let cells: Vec<_> = line.split('\t').collect();
+        Sample { id: cells[0], dart: cells[1], arch: cells[2], note: cells[3] }
+    })
+}
+
+/// The row with this id.
+pub fn sample(id: &str) -> Sample {
+    samples().find(|sample| sample.id == id).unwrap_or_else(|| panic!("{id} is not in the manifest"))
+}
+
+/// A test of the named samples, reported as ignored unless all of them are in the cache.
+pub fn trial<const N: usize>(
+    name: impl Into<String>,
+    ids: [&str; N],
+    test: impl FnOnce([Sample; N]) + Send + 'static,
+) -> Trial {
+    let needed = ids.map(sample);
+    let absent = needed.iter().any(|sample| !sample.path().exists());
+    let run = move || {
+        test(needed);
+        Ok(())
+    };
+    Trial::test(name, run).with_ignored_flag(absent)
+}
