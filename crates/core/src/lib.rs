@@ -18,4 +18,7 @@ pub mod isa;
 #[doc(hidden)]
 pub mod package;
 
+#[doc(hidden)]
+pub mod snapshot;
+
 pub use arch::Arch;

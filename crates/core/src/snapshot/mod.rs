@@ -1,0 +1,3 @@
+//! Reads a snapshot into a heap of objects.
+
+pub mod vm;
