@@ -1,11 +1,22 @@
 //! Finds the snapshot in an executable file.
+//!
+//! The file is read as its loader reads it: by segments and exported symbols, never by section headers.
+//! What the symbols do not give is found by its own header.
 
-#![allow(missing_docs)]
+mod elf;
+mod error;
+pub(crate) mod headers;
+pub(crate) mod layout;
+mod locate;
+pub(crate) mod macho;
+mod pe;
 
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use object::{Object, ObjectSegment, ObjectSymbol};
+pub use error::ImageError;
+use layout::Layout;
+use serde::Serialize;
 
 use crate::Arch;
 
@@ -20,53 +31,124 @@ pub struct SnapshotImage {
     pub text_address: u64,
 }
 
+/// An executable file format.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub enum Container {
+    /// Android, Linux, and most snapshots for Windows.
+    Elf,
+    /// iOS and macOS.
+    MachO,
+    /// A Windows executable or library.
+    Pe,
+}
+
+impl Container {
+    /// Its usual name.
+    pub fn name(self) -> &'static str {
+        match self {
+            Container::Elf => "ELF",
+            Container::MachO => "Mach-O",
+            Container::Pe => "PE",
+        }
+    }
+}
+
 /// The Dart parts of an executable file.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Image {
+    /// What its code runs on.
     pub arch: Arch,
     /// The VM's snapshot and then the isolate's, or the single one of later releases.
     pub snapshots: Vec<SnapshotImage>,
+    /// The GNU build id of an ELF file, or the UUID of a Mach-O file.
     pub build_id: Option<Vec<u8>>,
+    /// The format of the object that holds the snapshots.
+    pub container: Container,
+    /// Where that object is: the whole file, a slice of a universal binary, or a part of an executable.
+    pub range: Range<usize>,
+    /// Whether that object sits inside another, as in the output of `dart compile exe`.
+    pub embedded: bool,
+    /// The architectures of a universal binary, best first; empty for other files.
+    pub slices: Vec<Arch>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum ImageError {
-    #[error("this file holds no Dart snapshot")]
-    NoSnapshot,
-}
+/// How many things that look like an object's header are tried inside one file.
+const MAX_EMBEDDED_OBJECTS: usize = 16;
 
 impl Image {
-    /// Reads `file`; `arch` picks the slice of a universal binary.
-    pub fn parse(file: &[u8], _arch: Option<Arch>) -> Result<Image, ImageError> {
-        let elf = object::File::parse(file).map_err(|_| ImageError::NoSnapshot)?;
-        let arch = match elf.architecture() {
-            object::Architecture::Aarch64 => Arch::Arm64,
-            object::Architecture::Arm => Arch::Arm,
-            object::Architecture::X86_64 => Arch::X64,
-            _ => Arch::Riscv64,
-        };
-        let find = |name: &str| {
-            let symbol = elf.dynamic_symbols().find(|symbol| symbol.name() == Ok(name))?;
-            let address = symbol.address();
-            let segment =
-                elf.segments().find(|s| (s.address()..s.address() + s.size()).contains(&address))?;
-            let start = (address - segment.address() + segment.file_range().0) as usize;
-            Some((start..start + symbol.size() as usize, address))
-        };
-        let snapshots: Vec<_> = [
-            ("_kDartVmSnapshotData", "_kDartVmSnapshotInstructions"),
-            ("_kDartIsolateSnapshotData", "_kDartIsolateSnapshotInstructions"),
-            ("_kDartSnapshotData", "_kDartSnapshotText"),
-        ]
-        .into_iter()
-        .filter_map(|(data, text)| {
-            let (text, text_address) = find(text)?;
-            Some(SnapshotImage { data: find(data)?.0, text, text_address })
-        })
-        .collect();
-        if snapshots.is_empty() {
-            return Err(ImageError::NoSnapshot);
-        }
-        Ok(Image { arch, snapshots, build_id: None })
+    /// Reads `file`; `arch` picks the slice of a universal binary, and is ignored for other files.
+    pub fn parse(file: &[u8], arch: Option<Arch>) -> Result<Image, ImageError> {
+        let Some(slices) = macho::slices(file) else { return Self::parse_thin(file, 0) };
+        let range = macho::choose_slice(&slices, arch, file)?;
+        let image = Self::parse_thin(&file[range.clone()], range.start)?;
+        Ok(Image { slices: macho::architectures(&slices), ..image })
     }
+
+    /// Reads `bytes`, which start at `base` in the file.
+    fn parse_thin(bytes: &[u8], base: usize) -> Result<Image, ImageError> {
+        let outer = Layout::parse(bytes);
+        if let Some(layout) = &outer
+            && let Some(snapshots) = locate::by_symbols(bytes, layout)
+        {
+            return Self::assemble(layout, snapshots, base..base + bytes.len());
+        }
+        // An embedded object goes before a scan of the outer one, which would give it the wrong addresses.
+        let mut inner_error = None;
+        for (start, layout) in embedded_objects(bytes).take(MAX_EMBEDDED_OBJECTS) {
+            let inner = &bytes[start..];
+            let end = start + layout.file_size.min(inner.len() as u64) as usize;
+            match locate::by_symbols(inner, &layout).or_else(|| locate::by_headers(inner, &layout)) {
+                Some(snapshots) => {
+                    let image = Self::assemble(&layout, snapshots, base + start..base + end)?;
+                    return Ok(Image { embedded: true, ..image });
+                }
+                None if layout.is_cut_off(inner) && headers::has_snapshot(inner) => {
+                    inner_error = Some(ImageError::CutOff);
+                }
+                None => {}
+            }
+        }
+        if let Some(layout) = &outer
+            && let Some(snapshots) = locate::by_headers(bytes, layout)
+        {
+            return Self::assemble(layout, snapshots, base..base + bytes.len());
+        }
+        Err(inner_error.unwrap_or_else(|| ImageError::diagnose(bytes, outer.as_ref())))
+    }
+
+    fn assemble(
+        layout: &Layout,
+        mut snapshots: Vec<SnapshotImage>,
+        range: Range<usize>,
+    ) -> Result<Image, ImageError> {
+        if snapshots.len() == 1 && layout.exports.is_deferred_unit() {
+            return Err(ImageError::DeferredUnit);
+        }
+        for part in snapshots.iter_mut().flat_map(|snapshot| [&mut snapshot.data, &mut snapshot.text]) {
+            *part = range.start + part.start..range.start + part.end;
+        }
+        Ok(Image {
+            arch: layout.arch.map_err(ImageError::UnsupportedArch)?,
+            snapshots,
+            build_id: layout.build_id.clone(),
+            container: layout.container,
+            range,
+            embedded: false,
+            slices: Vec::new(),
+        })
+    }
+}
+
+/// The ELF and Mach-O objects inside `bytes`. `dart compile exe` has appended its snapshot and put it in an
+/// ELF section, a Mach-O segment, a Mach-O note and a PE section; each time it is a whole object.
+fn embedded_objects(bytes: &[u8]) -> impl Iterator<Item = (usize, Layout)> {
+    /// Native code holds these four bytes as constants, but only a few times.
+    const MAX_MATCHES: usize = 256;
+    [elf::MAGIC, macho::MAGIC_64]
+        .into_iter()
+        .flat_map(|magic| memchr::memmem::find_iter(bytes, magic).take(MAX_MATCHES))
+        .filter(|&start| start > 0)
+        .filter_map(|start| Some((start, Layout::parse(&bytes[start..])?)))
+        .filter(|(_, layout)| !layout.segments.is_empty())
 }
