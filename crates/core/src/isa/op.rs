@@ -27,6 +27,9 @@ impl Reg {
 }
 
 /// An input of an operation. The zero register of arm64 is `Imm(0)`.
+///
+/// An immediate is sign-extended from the width of its operation, except that a narrow [`Op::Move`] on a
+/// 64-bit machine has the value that the whole register gets.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operand {
     Reg(Reg),
