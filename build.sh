@@ -1,0 +1,108 @@
+#!/usr/bin/env bash
+# The project's one entry point. Each command sets up whatever it needs beyond Rust and Node.js.
+set -euo pipefail
+CALLER_FOLDER=$PWD
+cd "$(dirname "$0")"
+. scripts/common.sh
+. scripts/cross.sh
+. scripts/wasm.sh
+. scripts/chromium.sh
+
+usage() {
+  cat <<'USAGE'
+usage: ./build.sh COMMAND
+
+  build                 target/release/dartscope, the site in dist/, and dist/dartscope.html
+  serve [--port N]      build, then serve dist/ on 127.0.0.1
+  test                  build, then run the Rust, TypeScript and browser tests
+  lint                  rustfmt, clippy, Biome, tsc, and a build of the core without std
+  samples [--git [DIR]] [PATTERN ...]
+                        fetch the real samples; --git adds those from GitHub, or from clones in DIR
+
+For work on the page (--dev skips link-time optimisation and wasm-opt):
+  dev [--port N]        Vite's development server
+  wasm [--dev]          the WebAssembly module alone
+  site [--dev]          dist/ alone
+  browser [ARG ...]     the browser tests on dist/ as it is; the arguments go to `playwright test`
+USAGE
+}
+
+build_sample() { tsx scripts/site/sample.ts; }
+
+build_site() {
+  build_wasm "$@"
+  build_sample
+  say "Bundling the site into dist/"
+  vite build www --logLevel warn
+}
+
+build_all() {
+  say "Compiling the command line"
+  cargo build --release --workspace --exclude dartscope-wasm --exclude dartscope-tests
+  build_site
+}
+
+fetch_samples() {
+  local script=$PWD/scripts/samples/main.ts
+  (cd "$CALLER_FOLDER" && tsx "$script" "$@")
+}
+
+test_in_browsers() {
+  need_chromium
+  say "Running the browser tests"
+  playwright test --config tests/browser "$@"
+}
+
+test_all() {
+  fetch_samples
+  build_all
+  say "Running the Rust tests"
+  cargo test --workspace
+  say "Running the TypeScript tests"
+  vitest run
+  test_in_browsers
+}
+
+lint() {
+  say "Checking the Rust code"
+  cargo fmt --all --check
+  rustfmt --check --edition 2024 scripts/bindgen.rs
+  cargo clippy --workspace --all-targets --locked -- -D warnings
+  say "Building the core for a 32-bit target that has no std"
+  cross_cargo thumbv7em-none-eabi core,alloc build -p dartscope-core --config profile.dev.opt-level=0
+  # The page's types include the generated binding's.
+  build_wasm --dev
+  say "Checking the TypeScript code"
+  biome ci --error-on-warnings
+  local project
+  for project in . www www/service-worker; do tsc --project $project; done
+}
+
+serve() {
+  build_all
+  exec vite preview www "$@"
+}
+
+develop() {
+  build_wasm --dev
+  build_sample
+  exec vite www "$@"
+}
+
+case ${1:-} in
+  build) action=build_all ;;
+  serve) action=serve ;;
+  test) action=test_all ;;
+  lint) action=lint ;;
+  samples) action=fetch_samples ;;
+  dev) action=develop ;;
+  wasm) action=build_wasm ;;
+  site) action=build_site ;;
+  browser) action=test_in_browsers ;;
+  help | -h | --help) usage && exit ;;
+  *) usage >&2 && exit 2 ;;
+esac
+shift
+has cargo || fail "Rust is needed, with cargo"
+need_npm_packages
+$action "$@"
