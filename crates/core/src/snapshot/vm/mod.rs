@@ -1,7 +1,33 @@
 //! Facts about each release of the Dart VM that a snapshot relies on but does not contain.
+//!
+//! A release is named by its major and minor version, such as `3.9`; one that is not known has empty
+//! tables. To add a release, append its differences to `history.rs` and its hash to `hashes.rs`.
+//!
+//! # Roots
+//!
+//! Up to 3.12, the VM snapshot's roots end with [`vm_stubs`] and the isolate snapshot's begin with
+//! [`object_store`]. Most stubs exist in both.
+//!
+//! From 3.13 there is one snapshot, the object store holds no stubs, and the roots begin with:
+//!
+//! 1. [`VmRoots::before_stubs`] references: 7 constants, 35 cached arguments descriptors, 4 cached ICData
+//!    arrays, 256 one-character symbols, the VM's read-only handles, and its predefined symbols;
+//! 2. [`vm_stubs`];
+//! 3. [`VmRoots::after_stubs`] references: 6 API handles and the predefined classes;
+//! 4. [`object_store`].
 
-use alloc::borrow::Cow;
+mod edit;
+mod hashes;
+mod history;
+mod oldest;
+mod release;
+mod thread;
+
 use alloc::vec::Vec;
+
+pub use hashes::{KnownHash, known_hash};
+use release::{lineage, list};
+pub use thread::{ThreadField, ThreadFieldKind, ThreadLayout, thread_layout};
 
 use crate::Arch;
 
@@ -16,49 +42,6 @@ pub struct Target {
     pub product: bool,
 }
 
-/// What a field of the VM's `Thread` holds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum ThreadFieldKind {
-    /// State of the thread, or a cached constant.
-    Data,
-    /// The Code object of a stub.
-    Stub,
-    /// The entry point of a stub.
-    StubEntry,
-    /// A VM function that is called through the `CallToRuntime` stub.
-    RuntimeEntry,
-    /// A C function that is called directly.
-    LeafRuntimeEntry,
-}
-
-/// A field of the VM's `Thread`.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct ThreadField {
-    /// The VM's name for it, without the trailing underscore.
-    pub name: Cow<'static, str>,
-    /// What it holds.
-    pub kind: ThreadFieldKind,
-}
-
-/// The fields that compiled code reaches through the thread register.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
-pub struct ThreadLayout {
-    fields: Vec<(i32, ThreadField)>,
-}
-
-impl ThreadLayout {
-    /// The field that starts at `offset`.
-    pub fn field_at(&self, offset: i32) -> Option<&ThreadField> {
-        let index = self.fields.binary_search_by_key(&offset, |(start, _)| *start).ok()?;
-        Some(&self.fields[index].1)
-    }
-
-    /// Where the field with this name starts.
-    pub fn offset_of(&self, name: &str) -> Option<i32> {
-        self.fields.iter().find(|(_, field)| field.name == name).map(|(offset, _)| *offset)
-    }
-}
-
 /// One of the `ObjectStore` fields among a snapshot's roots.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct RootSlot {
@@ -68,42 +51,79 @@ pub struct RootSlot {
     pub stub: Option<&'static str>,
 }
 
-/// The releases that write one snapshot hash.
+/// How many references surround the stubs in the roots of a release that writes a single snapshot.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct KnownHash {
-    /// The name of their tables, such as `3.7`.
-    pub release: &'static str,
-    /// The Dart versions, such as `3.7.0 to 3.7.2`.
-    pub dart: &'static str,
-    /// The Flutter versions, such as `3.29.0 to 3.29.3`.
-    pub flutter: Option<&'static str>,
-    /// A tag of the Dart SDK's repository with this hash.
-    pub dart_tag: Option<&'static str>,
-    /// A tag of Flutter's repository with this hash.
-    pub flutter_tag: Option<&'static str>,
+pub struct VmRoots {
+    /// From the start of the roots to the first stub.
+    pub before_stubs: usize,
+    /// From the last stub to the object store.
+    pub after_stubs: usize,
 }
 
-/// The layout of `Thread` in a release.
-pub fn thread_layout(_release: &str, _target: Target) -> ThreadLayout {
-    ThreadLayout::default()
-}
-
-/// The VM's own stubs, in the order of the snapshot's roots.
-pub fn vm_stubs(_release: &str, _target: Target) -> Vec<&'static str> {
-    Vec::new()
+/// The VM's own stubs, in the order of the snapshot's roots. Every target has the same ones.
+pub fn vm_stubs(release: &str, _target: Target) -> Vec<&'static str> {
+    list(release, |release| release.stubs).iter().map(|stub| stub.name).collect()
 }
 
 /// The `ObjectStore` fields among an AOT snapshot's roots, in order.
-pub fn object_store(_release: &str) -> Vec<RootSlot> {
-    Vec::new()
+pub fn object_store(release: &str) -> Vec<RootSlot> {
+    let fields = list(release, |release| release.object_store);
+    fields.iter().map(|field| RootSlot { field: field.name, stub: field.value }).collect()
 }
 
-/// The releases that write this snapshot hash.
-pub fn known_hash(_hash: &str) -> Option<KnownHash> {
-    None
+/// Where the stubs are among the roots, unless the release has a separate VM snapshot.
+pub fn vm_roots(release: &str) -> Option<VmRoots> {
+    lineage(release).last()?.vm_roots
 }
 
-/// The stable Flutter series that ships a Dart release.
-pub fn flutter_series(_release: &str) -> Option<&'static str> {
-    None
+/// The stable Flutter series that ships a Dart release, such as `3.29`.
+pub fn flutter_series(release: &str) -> Option<&'static str> {
+    lineage(release).last()?.flutter
+}
+
+#[cfg(test)]
+mod tests {
+    use super::hashes::HASHES;
+    use super::history::RELEASES;
+    use super::*;
+
+    const ARM: Target = Target { arch: Arch::Arm, compressed_pointers: false, product: true };
+
+    #[test]
+    fn the_object_store_holds_only_stubs_that_the_vm_has() {
+        for release in RELEASES {
+            let stubs = vm_stubs(release.name, ARM);
+            for stub in object_store(release.name).iter().filter_map(|slot| slot.stub) {
+                assert!(stubs.contains(&stub), "{} has no {stub}", release.name);
+            }
+        }
+    }
+
+    #[test]
+    fn every_hash_names_a_release_and_its_flutter_series() {
+        for (hash, ..) in HASHES {
+            let known = known_hash(hash).unwrap();
+            assert!(!lineage(known.release).is_empty(), "{hash}");
+            let series = known.flutter_tag.map(|tag| tag.rsplit_once('.').unwrap().0);
+            assert_eq!(series, flutter_series(known.release), "{hash}");
+        }
+    }
+
+    #[test]
+    fn an_unknown_release_has_no_facts() {
+        assert_eq!(object_store("2.11"), []);
+        assert_eq!(thread_layout("2.11", ARM), ThreadLayout::default());
+        assert_eq!(flutter_series("2.11"), None);
+        assert_eq!(known_hash("0123456789abcdef0123456789abcdef"), None);
+    }
+
+    #[test]
+    fn a_wide_thread_field_covers_all_its_words() {
+        let layout = thread_layout("2.12", ARM);
+        let start = layout.offset_of("unboxed_int64_runtime_arg").unwrap();
+        assert_eq!(layout.field_at(start + 4).unwrap().name, "unboxed_int64_runtime_arg");
+        assert_eq!(layout.field_at(start + 8).unwrap().name, "object_null");
+        assert_eq!(layout.field_at(-4), None);
+        assert_eq!(layout.field_at(i32::MAX), None);
+    }
 }
