@@ -1,5 +1,7 @@
 //! The processor architectures that Dart compiles for.
 
+use alloc::string::String;
+use alloc::vec::Vec;
 use core::fmt;
 
 use serde::{Deserialize, Serialize};
@@ -35,6 +37,11 @@ impl Arch {
     /// The architecture with this [`name`](Self::name).
     pub fn from_name(name: &str) -> Option<Arch> {
         Self::ALL.into_iter().find(|arch| arch.name() == name)
+    }
+
+    /// The names of `arches`, for a message.
+    pub(crate) fn list(arches: &[Arch]) -> String {
+        arches.iter().map(|arch| arch.name()).collect::<Vec<_>>().join(", ")
     }
 
     pub(crate) fn word_size(self) -> u32 {

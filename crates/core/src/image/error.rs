@@ -1,6 +1,5 @@
 //! Tells the user what a file is when it is not a snapshot.
 
-use alloc::string::String;
 use alloc::vec::Vec;
 
 use memchr::memmem;
@@ -63,17 +62,13 @@ pub enum ImageError {
     FairPlay,
     #[error("This snapshot is for {0}, which is not supported. Open the app's arm64, arm or x64 build.")]
     UnsupportedArch(&'static str),
-    #[error("This universal binary has no code for that architecture. It has: {}.", names(present))]
+    #[error("This universal binary has no code for that architecture. It has: {}.", Arch::list(present))]
     NoSuchSlice { present: Vec<Arch> },
     #[error(
         "This file has the marks of a Dart snapshot, but the snapshot is damaged or encrypted. If the app \
          unpacks it when it starts, open the unpacked copy."
     )]
     Damaged,
-}
-
-fn names(arches: &[Arch]) -> String {
-    arches.iter().map(|arch| arch.name()).collect::<Vec<_>>().join(", ")
 }
 
 const KERNEL_MAGIC: &[u8] = b"\x90\xab\xcd\xef";

@@ -30,7 +30,7 @@ pub(crate) fn stream_end(bytes: &[u8]) -> Option<usize> {
 }
 
 /// Whether a snapshot of any kind starts somewhere in `bytes`.
-pub(super) fn has_snapshot(bytes: &[u8]) -> bool {
+pub(crate) fn has_snapshot(bytes: &[u8]) -> bool {
     memchr::memmem::find_iter(bytes, MAGIC).any(|start| stream_end(&bytes[start..]).is_some())
 }
 

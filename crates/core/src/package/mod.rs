@@ -1,23 +1,144 @@
 //! Finds the compiled Dart in what a user brings: a package, several of them, a folder or a bare binary.
+//!
+//! [`Package::survey`] reads directories, manifests and the first bytes of likely files. [`Package::read`] then
+//! inflates one binary. Neither holds an archive in memory.
 
-#![allow(missing_docs)]
+mod error;
+mod findings;
+mod kind;
+pub mod limits;
+mod manifest;
+mod role;
+mod sniff;
+mod source;
+mod stream;
+mod survey;
+mod text;
+mod zip;
 
 use alloc::string::String;
+use alloc::vec::Vec;
+use core::ops::Range;
 
-/// A file that can be read at any position, so that a large package is never held whole.
-pub trait Source {
-    /// Its length in bytes.
-    fn size(&self) -> u64;
+pub use error::PackageError;
+pub use kind::PackageKind;
+pub use manifest::AppInfo;
+use serde::Serialize;
+pub use source::{Input, Source};
+use stream::{Data, Extent, Meter, Metered, Stream};
 
-    /// Fills `buffer` from `offset`, or says why it cannot.
-    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<(), String>;
+use crate::Arch;
+
+/// What a set of inputs holds.
+#[derive(Clone, Debug, Serialize)]
+pub struct Package {
+    /// How it is packed.
+    pub kind: PackageKind,
+    /// What its manifest says.
+    pub app: AppInfo,
+    /// The binaries that hold compiled Dart, best first. Never empty.
+    pub binaries: Vec<Binary>,
+    /// The paths of the deferred units, which are not analysed.
+    pub deferred_units: Vec<String>,
+    /// Sentences for the user about what is odd in it.
+    pub warnings: Vec<String>,
 }
 
-/// One of the files given together.
-#[derive(Clone, Copy)]
-pub struct Input<'a> {
-    /// Its name, or its path inside a given folder.
-    pub name: &'a str,
-    /// Its content.
-    pub source: &'a dyn Source,
+/// A file, or a slice of a universal binary, to hand to [`Image::parse`](crate::image::Image::parse).
+#[derive(Clone, Debug, PartialEq, Eq, Serialize)]
+pub struct Binary {
+    /// Its path, safe to print. `!/` follows the name of an archive that is one of several or inside another.
+    pub path: String,
+    /// What its code runs on.
+    pub arch: Arch,
+    /// Its length in bytes, inflated.
+    pub size: u64,
+    #[serde(skip)]
+    input: usize,
+    /// The way to it from the input: each extent lies in the content of the one before.
+    #[serde(skip)]
+    extents: Vec<Extent>,
+}
+
+impl Binary {
+    /// The index of its input and its bytes there, when nothing has to be inflated and so it can be mapped.
+    pub fn stored_at(&self) -> Option<(usize, Range<u64>)> {
+        let start = self
+            .extents
+            .iter()
+            .map(|extent| (!extent.deflated).then_some(extent.start))
+            .sum::<Option<u64>>()?;
+        Some((self.input, start..start + self.size))
+    }
+}
+
+impl Package {
+    /// Lists what `inputs` hold, or says why they hold no compiled Dart.
+    ///
+    /// A single executable is taken on trust: it is `Image::parse` that says what is wrong with it.
+    pub fn survey(inputs: &[Input]) -> Result<Package, PackageError> {
+        survey::run(inputs)
+    }
+
+    /// The best binary for `arch`, or the best of all.
+    pub fn choose(&self, arch: Option<Arch>) -> Result<&Binary, PackageError> {
+        let chosen = self.binaries.iter().find(|binary| arch.is_none_or(|arch| arch == binary.arch));
+        chosen.ok_or_else(|| PackageError::NoSuchArch { present: self.architectures() })
+    }
+
+    /// The architectures of its binaries, best first.
+    pub fn architectures(&self) -> Vec<Arch> {
+        Arch::ALL.into_iter().filter(|&arch| self.binaries.iter().any(|binary| binary.arch == arch)).collect()
+    }
+
+    /// The content of `binary`, from the same `inputs` that were surveyed. `progress` hears of the bytes done
+    /// and of their total.
+    pub fn read(
+        &self,
+        inputs: &[Input],
+        binary: &Binary,
+        progress: &mut dyn FnMut(u64, u64),
+    ) -> Result<Vec<u8>, PackageError> {
+        let gone =
+            || PackageError::Unreadable { path: binary.path.clone(), reason: "it is no longer there".into() };
+        let input = *inputs.get(binary.input).ok_or_else(gone)?;
+        let meter = Meter::new(inputs);
+        read_through(&Metered { input, meter: &meter }, &binary.extents, &binary.path, progress)
+    }
+}
+
+fn read_through(
+    data: &dyn Data,
+    extents: &[Extent],
+    path: &str,
+    progress: &mut dyn FnMut(u64, u64),
+) -> Result<Vec<u8>, PackageError> {
+    /// Small enough to be inflated into while it is in the processor's cache.
+    const STEP: u64 = 1 << 20;
+    if let [extent, inner @ ..] = extents {
+        return read_through(&Stream::forward(data, *extent, path), inner, path, progress);
+    }
+    let size = data.size();
+    let too_large = || PackageError::TooLarge { path: path.into(), size };
+    let mut bytes = Vec::new();
+    if size > limits::BINARY_BYTES {
+        return Err(too_large());
+    }
+    bytes
+        .try_reserve_exact(size as usize)
+        .map_err(|_| PackageError::OutOfMemory { path: path.into(), size })?;
+    progress(0, size);
+    while (bytes.len() as u64) < size {
+        let start = bytes.len();
+        bytes.resize(start + STEP.min(size - start as u64) as usize, 0);
+        let end = start + data.read(start as u64, &mut bytes[start..])?;
+        if end < bytes.len() {
+            // The directory overstated the size.
+            bytes.truncate(end);
+            progress(size, size);
+            break;
+        }
+        progress(end as u64, size);
+    }
+    Ok(bytes)
 }
