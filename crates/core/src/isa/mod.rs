@@ -8,6 +8,7 @@ mod emit;
 mod op;
 mod roles;
 mod text;
+mod x64;
 
 pub use op::*;
 pub use roles::{Roles, StubRoles};
@@ -33,6 +34,7 @@ pub trait Isa: Sync {
 pub fn for_arch(arch: Arch) -> Option<&'static dyn Isa> {
     match arch {
         Arch::Arm64 => Some(&arm64::Arm64),
+        Arch::X64 => Some(&x64::X64),
         _ => None,
     }
 }
