@@ -2,6 +2,7 @@
 
 #![allow(missing_docs)]
 
+mod arm;
 mod arm64;
 mod arm_common;
 mod emit;
@@ -35,6 +36,7 @@ pub fn for_arch(arch: Arch) -> Option<&'static dyn Isa> {
     match arch {
         Arch::Arm64 => Some(&arm64::Arm64),
         Arch::X64 => Some(&x64::X64),
-        _ => None,
+        Arch::Arm => Some(&arm::Arm),
+        Arch::Riscv64 => None,
     }
 }

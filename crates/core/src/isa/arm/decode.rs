@@ -1,0 +1,150 @@
+//! Decodes the integer core with yaxpeax, and hands what that lacks to the table of forms.
+
+use yaxpeax_arch::{Decoder, U8Reader};
+use yaxpeax_arm::armv7::{self, InstDecoder, Opcode, Operand, RegShift, RegShiftStyle, ShiftStyle};
+
+use super::forms;
+use super::instruction::{Amount, Argument, Effect, Indexing, Instruction, Memory, Offset, Shifted};
+use super::registers::SP;
+use crate::isa::arm_common::{bit, field};
+use crate::isa::emit::sign_extend;
+use crate::isa::{BinaryOp, Reg};
+
+pub(super) fn decode(word: u32) -> Option<Instruction> {
+    if forms::covers(word) {
+        return forms::decode(word);
+    }
+    let decoded = InstDecoder::default().decode(&mut U8Reader::new(&word.to_le_bytes())).ok()?;
+    let (name, effect) = meaning(decoded.opcode, word)?;
+    let mut arguments = [Argument::None; 4];
+    for (argument, operand) in arguments.iter_mut().zip(decoded.operands) {
+        *argument = convert(operand, word)?;
+    }
+    let sets_flags = decoded.s && !matches!(effect, Effect::Test(_));
+    let condition = field(word, 28, 4) as u8;
+    let mut instruction = Instruction { name, sets_flags, condition, data_type: "", effect, arguments };
+    prefer_alias(&mut instruction);
+    Some(instruction)
+}
+
+/// None for the instructions that no Dart compiler emits, such as those of the operating system.
+fn meaning(opcode: Opcode, word: u32) -> Option<(&'static str, Effect)> {
+    use Opcode::*;
+    let load = |width, signed| Effect::Load { width, signed };
+    Some(match opcode {
+        ADR if bit(word, 22) => ("sub", Effect::Binary(BinaryOp::Sub)),
+        ADD | ADR => ("add", Effect::Binary(BinaryOp::Add)),
+        SUB => ("sub", Effect::Binary(BinaryOp::Sub)),
+        AND => ("and", Effect::Binary(BinaryOp::And)),
+        ORR => ("orr", Effect::Binary(BinaryOp::Or)),
+        EOR => ("eor", Effect::Binary(BinaryOp::Xor)),
+        MUL => ("mul", Effect::Binary(BinaryOp::Mul)),
+        RSB => ("rsb", Effect::ReverseSubtract),
+        BIC => ("bic", Effect::BitClear),
+        ADC => ("adc", Effect::Overwrite(1)),
+        SBC => ("sbc", Effect::Overwrite(1)),
+        RSC => ("rsc", Effect::Overwrite(1)),
+        CLZ => ("clz", Effect::Overwrite(1)),
+        CMP => ("cmp", Effect::Test(BinaryOp::Sub)),
+        CMN => ("cmn", Effect::Test(BinaryOp::Add)),
+        TST => ("tst", Effect::Test(BinaryOp::And)),
+        TEQ => ("teq", Effect::Test(BinaryOp::Xor)),
+        MOV => ("mov", Effect::Move),
+        MVN => ("mvn", Effect::MoveNot),
+        MLA => ("mla", Effect::Accumulate(BinaryOp::Add)),
+        MLS => ("mls", Effect::Accumulate(BinaryOp::Sub)),
+        UMULL => ("umull", Effect::Overwrite(2)),
+        SMULL => ("smull", Effect::Overwrite(2)),
+        UMLAL => ("umlal", Effect::Overwrite(2)),
+        SMLAL => ("smlal", Effect::Overwrite(2)),
+        UMAAL => ("umaal", Effect::Overwrite(2)),
+        LDR => ("ldr", load(4, false)),
+        LDRD => ("ldrd", load(4, false)),
+        LDREX => ("ldrex", load(4, false)),
+        LDRH => ("ldrh", load(2, false)),
+        LDRB => ("ldrb", load(1, false)),
+        LDRSH => ("ldrsh", load(2, true)),
+        LDRSB => ("ldrsb", load(1, true)),
+        STR => ("str", Effect::Store { width: 4 }),
+        STRD => ("strd", Effect::Store { width: 4 }),
+        STRH => ("strh", Effect::Store { width: 2 }),
+        STRB => ("strb", Effect::Store { width: 1 }),
+        STREX => ("strex", Effect::Overwrite(1)),
+        LDM(upward, before, _, false) => {
+            let name = [["ldmda", "ldmdb"], ["ldm", "ldmib"]][usize::from(upward)][usize::from(before)];
+            (name, Effect::Block { load: true, upward, before })
+        }
+        STM(upward, before, _, false) => {
+            let name = [["stmda", "stmdb"], ["stm", "stmib"]][usize::from(upward)][usize::from(before)];
+            (name, Effect::Block { load: false, upward, before })
+        }
+        B => ("b", Effect::Branch),
+        BX => ("bx", Effect::Branch),
+        BL => ("bl", Effect::Call),
+        BLX => ("blx", Effect::Call),
+        BKPT => ("bkpt", Effect::Trap),
+        _ => return None,
+    })
+}
+
+fn convert(operand: Operand, word: u32) -> Option<Argument> {
+    use Operand::*;
+    let index =
+        |index| Offset::Index(Shifted { reg: reg(index), style: ShiftStyle::LSL, amount: Amount::Bits(0) });
+    let early = |writes_back| if writes_back { Indexing::Before } else { Indexing::Never };
+    let (base, offset, adds, indexing) = match operand {
+        Nothing => return Some(Argument::None),
+        Reg(register) => return Some(Argument::Register(reg(register))),
+        RegWBack(register, moves) => return Some(Argument::Base(reg(register), moves)),
+        RegList(list) => return (list != 0).then_some(Argument::List(list)),
+        RegShift(shift) => return Some(Argument::Shifted(shifted(shift))),
+        Imm32(value) => return Some(Argument::Immediate(value)),
+        // A branch counts words, from two instructions on.
+        BranchOffset(_) => return Some(Argument::Target(sign_extend(word.into(), 24) as i32 * 4 + 8)),
+        RegDeref(base) => (base, Offset::Bytes(0), true, Indexing::Never),
+        RegDerefPreindexOffset(base, bytes, adds, back) => (base, Offset::Bytes(bytes), adds, early(back)),
+        RegDerefPreindexReg(base, by, adds, back) => (base, index(by), adds, early(back)),
+        RegDerefPreindexRegShift(base, by, adds, back) => {
+            (base, Offset::Index(shifted(by)), adds, early(back))
+        }
+        RegDerefPostindexOffset(base, bytes, adds, _) => (base, Offset::Bytes(bytes), adds, Indexing::After),
+        RegDerefPostindexReg(base, by, adds, _) => (base, index(by), adds, Indexing::After),
+        RegDerefPostindexRegShift(base, by, adds, _) => {
+            (base, Offset::Index(shifted(by)), adds, Indexing::After)
+        }
+        _ => return None,
+    };
+    Some(Argument::Memory(Memory { base: reg(base), offset, subtracts: !adds, indexing }))
+}
+
+fn reg(register: armv7::Reg) -> Reg {
+    Reg(register.number())
+}
+
+fn shifted(shift: RegShift) -> Shifted {
+    let (register, style, amount) = match shift.into_shift() {
+        RegShiftStyle::RegImm(shift) => (shift.shiftee(), shift.stype(), Amount::Bits(shift.imm())),
+        RegShiftStyle::RegReg(shift) => {
+            (shift.shiftee(), shift.stype(), Amount::Register(reg(shift.shifter())))
+        }
+    };
+    Shifted { reg: reg(register), style, amount }
+}
+
+fn prefer_alias(instruction: &mut Instruction) {
+    const NONE: Argument = Argument::None;
+    match (instruction.effect, instruction.arguments) {
+        // The decoder gives an `mvn` of an immediate a source register, which it does not have.
+        (Effect::MoveNot, [dst, _, value @ Argument::Immediate(_), _]) => {
+            instruction.arguments = [dst, value, NONE, NONE];
+        }
+        (
+            Effect::Block { load, upward, before },
+            [Argument::Base(SP, true), list @ Argument::List(bits), ..],
+        ) if upward == load && before != load && bits.count_ones() > 1 => {
+            instruction.name = if load { "pop" } else { "push" };
+            instruction.arguments = [list, NONE, NONE, NONE];
+        }
+        _ => {}
+    }
+}

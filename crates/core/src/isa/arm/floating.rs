@@ -1,0 +1,46 @@
+//! Lifts A32's floating-point instructions. Only the low end of a Q register has a modelled value.
+
+use super::instruction::{Argument, Effect, Instruction};
+use super::lift::overwrite;
+use super::registers::PC;
+use crate::isa::emit::Emitter;
+use crate::isa::{BinaryOp, CompareKind, Op, Operand, Width};
+
+pub(super) fn lift(instruction: &Instruction, emit: &mut Emitter<'_>) {
+    if model(instruction, emit).is_some() {
+        return;
+    }
+    match instruction.effect {
+        Effect::FloatCompare => emit.push(Op::ClobberFlags),
+        _ => overwrite(instruction, 1, emit),
+    }
+}
+
+fn model(instruction: &Instruction, emit: &mut Emitter<'_>) -> Option<()> {
+    let [a, b, c, _] = instruction.arguments;
+    let width = if let Argument::Float(register) = a { register.width } else { 4 };
+    let Operand::Reg(dst) = value(a, width)? else { return None };
+    match instruction.effect {
+        Effect::FloatBinary(BinaryOp::Xor) if b == c => emit.copy(dst, 0, width),
+        Effect::FloatBinary(BinaryOp::Or) if b == c => emit.copy(dst, value(b, width)?, width),
+        Effect::FloatBinary(BinaryOp::Or | BinaryOp::Xor) => return None,
+        Effect::FloatBinary(op) => emit.binary(op, dst, value(b, width)?, value(c, width)?, width),
+        Effect::FloatUnary(op) => emit.unary(op, dst, value(b, width)?, width),
+        Effect::FloatCompare => emit.compare(CompareKind::Float, dst, value(b, width)?, width),
+        _ => emit.copy(dst, value(b, width)?, width),
+    }
+    Some(())
+}
+
+fn value(argument: Argument, width: Width) -> Option<Operand> {
+    Some(match argument {
+        Argument::Register(reg) if reg != PC => reg.into(),
+        Argument::Float(register) => register.whole()?.into(),
+        Argument::FloatImmediate(value) if width == 4 => {
+            Operand::Imm(((value as f32).to_bits() as i32).into())
+        }
+        Argument::FloatImmediate(value) => Operand::Imm(value.to_bits() as i64),
+        Argument::Immediate(value) => Operand::Imm(value.into()),
+        _ => return None,
+    })
+}
