@@ -1,8 +1,11 @@
 //! Tests on real samples. Each suite lists its tests in `trials`.
 
+mod vm_tables;
+
 use libtest_mimic::{Arguments, Trial};
 
 fn main() {
     let mut trials: Vec<Trial> = Vec::new();
+    trials.extend(vm_tables::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

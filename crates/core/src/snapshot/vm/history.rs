@@ -181,8 +181,8 @@ pub(super) const RELEASES: &[Release] = &[
         ],
         thread: &[
             Remove("current_zone_capacity"),
-            Replace("task_kind", "double_truncate_round_supported"),
             After("unboxed_int64_runtime_arg", "unboxed_double_runtime_arg"),
+            After("api_top_scope", "double_truncate_round_supported"),
         ],
         runtime_entries: &[After("AllocateObject", "BoxDouble"), After("CloneContext", "DoubleToInteger")],
         ..UNCHANGED
@@ -196,13 +196,12 @@ pub(super) const RELEASES: &[Release] = &[
             "init_late_static_field_stub=InitLateStaticField \
                  init_late_final_static_field_stub=InitLateFinalStaticField",
         )],
-        thread: &[After("double_truncate_round_supported", "random tsan_utils task_kind")],
+        thread: &[After("double_truncate_round_supported", "random tsan_utils")],
         cached_entries: &[After("call_native_through_safepoint_entry_point", "jump_to_frame_entry_point")],
         ..UNCHANGED
     },
     Release {
-        name: "2.17",
-        flutter: Some("3.0"),
+        name: "2.17-dev",
         stubs: &[
             After("AllocateContext", "AllocateGrowableArray"),
             After("ExitSafepoint", "ExitSafepointIgnoreUnwindInProgress"),
@@ -220,11 +219,14 @@ pub(super) const RELEASES: &[Release] = &[
             After("allocate_context_stub", "allocate_growable_array_stub=AllocateGrowableArray"),
             After("unreachable_tts_stub", "ffi_callback_functions"),
         ],
-        cached_stubs: &[
-            Remove("write_barrier_code array_write_barrier_code"),
-            After("exit_safepoint_stub", "exit_safepoint_ignore_unwind_in_progress_stub"),
-        ],
+        cached_stubs: &[After("exit_safepoint_stub", "exit_safepoint_ignore_unwind_in_progress_stub")],
         leaf_entries: &[After("ExitSafepoint", "ExitSafepointIgnoreUnwindInProgress")],
+        ..UNCHANGED
+    },
+    Release {
+        name: "2.17",
+        flutter: Some("3.0"),
+        cached_stubs: &[Remove("write_barrier_code array_write_barrier_code")],
         ..UNCHANGED
     },
     Release {
@@ -674,13 +676,25 @@ pub(super) const RELEASES: &[Release] = &[
     },
     Release {
         name: "3.14",
+        flutter: Some("3.50"),
         vm_roots: Some(VmRoots { before_stubs: 1183, after_stubs: 168 }),
         stubs: &[
             After("BoxFloat64x2", "BoxInt32x4"),
             After("FfiCallbackTrampoline", "InterpretedFfiCallbackTrampoline"),
             After("EnsureDeeplyImmutable", "DynamicInvocationForwarder"),
         ],
-        runtime_entries: &[After("AllocateBytecodeCoverageArray", "ResolveNativeFunction")],
+        runtime_entries: &[
+            After("AllocateTypedData", "AllocateOneByteString AllocateTwoByteString"),
+            After("AllocateSuspendState", "BoxInt"),
+            After("BoxFloat64x2", "BoxInt32x4"),
+            After(
+                "StaticCallMissHandlerTwoArgs",
+                "InlineCacheMissHandlerModAOT DynamicInvocationForwarderModAOT",
+            ),
+            After("ArgumentErrorUnboxedInt64", "UnsupportedError"),
+            After("FfiCall", "ResolveReloadedImplicitClosureFunction"),
+            After("AllocateBytecodeCoverageArray", "ResolveNativeFunction"),
+        ],
         ..UNCHANGED
     },
 ];

@@ -59,6 +59,8 @@ impl ThreadLayout {
         let size = match &*name {
             "unboxed_runtime_arg" => 16,
             "unboxed_int64_runtime_arg" | "unboxed_double_runtime_arg" | "next_task_id" | "random" => 8,
+            "task_kind" => 4,
+            "double_truncate_round_supported" | "single_step" => 1,
             _ => arch.word_size(),
         };
         let end = self.fields.last().map_or(0, |(bytes, _)| bytes.end as u32);
