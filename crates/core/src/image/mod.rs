@@ -3,6 +3,7 @@
 //! The file is read as its loader reads it: by segments and exported symbols, never by section headers.
 //! What the symbols do not give is found by its own header.
 
+mod debug_info;
 mod elf;
 mod error;
 pub(crate) mod headers;
@@ -14,6 +15,7 @@ mod pe;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+pub use debug_info::{DebugFunction, DebugInfo, DebugInfoError, Frame, Frames};
 pub use error::ImageError;
 use layout::Layout;
 use serde::Serialize;
