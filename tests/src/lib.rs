@@ -1,5 +1,13 @@
 //! What the whole-product tests share.
 
+mod apk;
+mod damage;
 mod samples;
+mod tools;
+mod zip;
 
+pub use apk::{BINARY_MANIFEST, TEXT_MANIFEST, apk_around, base_apk, can_sign_apk, signed_apk};
+pub use damage::with_damaged_copies;
 pub use samples::{Sample, sample, samples, trial};
+pub use tools::{has_tool, needing, output_of};
+pub use zip::{Zip, ZipEntry, ZipHeader};

@@ -4,8 +4,8 @@ use alloc::vec::Vec;
 
 use memchr::memmem;
 
-use super::headers;
 use super::layout::Layout;
+use super::{Container, headers};
 use crate::Arch;
 
 /// Why a file gives no snapshot. The messages are for end users.
@@ -22,6 +22,8 @@ pub enum ImageError {
          a desktop app's folder or zip, or the snapshot itself (libapp.so, app.so or App.framework/App)."
     )]
     UnknownFormat,
+    #[error("This archive ({0}) is not a zip. Unpack it, and open the app or the folder that is inside.")]
+    OtherArchive(&'static str),
     #[error(
         "This is an ordinary native binary ({0}) with no Dart snapshot in it. A Flutter app keeps its Dart code \
          in libapp.so, app.so or App.framework/App: open that, or the whole package."
@@ -74,6 +76,15 @@ pub enum ImageError {
 const KERNEL_MAGIC: &[u8] = b"\x90\xab\xcd\xef";
 const APP_JIT_MAGIC: &[u8] = b"\xdc\xdc\xf6\xf6";
 
+const ARCHIVES: [(&[u8], &str); 6] = [
+    (b"\x1f\x8b", "gzip"),
+    (b"\xfd7zXZ", "xz"),
+    (b"\x28\xb5\x2f\xfd", "Zstandard"),
+    (b"7z\xbc\xaf", "7z"),
+    (b"Rar!", "RAR"),
+    (b"!<arch>\ndebian", "Debian"),
+];
+
 impl ImageError {
     /// Says what `bytes` are, given that no snapshot was found in them.
     pub(super) fn diagnose(bytes: &[u8], layout: Option<&Layout>) -> ImageError {
@@ -109,10 +120,11 @@ impl ImageError {
                 ImageError::JitSnapshot
             }
             Some(_) if headers::has_snapshot(head) => ImageError::Damaged,
-            Some(container) if container != super::Container::Pe && head.len() < HEADERS => {
-                ImageError::CutOff
-            }
-            _ => ImageError::UnknownFormat,
+            Some(container) if container != Container::Pe && head.len() < HEADERS => ImageError::CutOff,
+            _ => ARCHIVES
+                .into_iter()
+                .find(|(magic, _)| head.starts_with(magic))
+                .map_or(ImageError::UnknownFormat, |(_, name)| ImageError::OtherArchive(name)),
         }
     }
 }

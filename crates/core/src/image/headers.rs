@@ -44,24 +44,29 @@ pub(super) fn data_end(bytes: &[u8], stream_end: usize, word_size: usize) -> Opt
     start.checked_add(usize::try_from(size).ok()?).filter(|&end| end <= bytes.len())
 }
 
-/// The size of the image of precompiled instructions at the start of `bytes`, if there is one.
-///
-/// The image starts with its size. Then comes one object that spans nearly all of it, and says so.
-pub(crate) fn text_size(bytes: &[u8], word_size: usize) -> Option<usize> {
-    /// The most that the two headers and the padding have taken is 0x8c.
-    const MAX_OVERHEAD: u64 = 0x100;
+/// The most that the two headers and the padding of an instructions image have taken is 0x8c.
+const MAX_OVERHEAD: u64 = 0x100;
+
+/// The size of the image of precompiled instructions at the start of `bytes`, and the offset of its one object.
+/// Too little to recognise an image by, but enough where a symbol points.
+pub(super) fn text_header(bytes: &[u8], word_size: usize) -> Option<(usize, usize)> {
     let size = word(bytes, 0, word_size).filter(|size| (MAX_OVERHEAD * 2..1 << 31).contains(size))?;
-    let object = match word(bytes, word_size, word_size)? {
-        offset @ (16 | 32 | 64) => offset as usize,
+    match word(bytes, word_size, word_size)? {
+        offset @ (16 | 32 | 64) => Some((size as usize, offset as usize)),
         // Dart 2.10 has the distance to its zero-filled data here. JIT snapshots have zero.
-        distance if distance >> (word_size * 8 - 1) == 1 || distance > size => 16,
-        _ => return None,
-    };
+        distance if distance > size => Some((size as usize, 16)),
+        _ => None,
+    }
+}
+
+/// The size of that image, if its object spans nearly all of it and says so.
+pub(crate) fn text_size(bytes: &[u8], word_size: usize) -> Option<usize> {
+    let (size, object) = text_header(bytes, word_size)?;
     let tags = word(bytes, object, word_size)?;
-    let overhead = size.checked_sub(word(bytes, object + word_size, word_size)?)?;
+    let overhead = (size as u64).checked_sub(word(bytes, object + word_size, word_size)?)?;
     // A small class id, and no size, because the object is too large for the header to hold it.
     let plausible = (1 << 12..1 << 22).contains(&tags) && tags & 0xf00 == 0;
-    (plausible && (object as u64..=MAX_OVERHEAD).contains(&overhead)).then_some(size as usize)
+    (plausible && (object as u64..=MAX_OVERHEAD).contains(&overhead)).then_some(size)
 }
 
 #[cfg(test)]

@@ -18,8 +18,8 @@ pub(super) fn by_symbols(bytes: &[u8], layout: &Layout) -> Option<Vec<SnapshotIm
     let snapshot = |export: Export| {
         let text_address = export.text?;
         let (data, text) = (layout.range_from(export.data?, bytes)?, layout.range_from(text_address, bytes)?);
-        let text_size =
-            headers::text_size(&bytes[text.clone()], word_size).filter(|&size| size <= text.len())?;
+        let (text_size, _) =
+            headers::text_header(&bytes[text.clone()], word_size).filter(|&(size, _)| size <= text.len())?;
         Some(SnapshotImage {
             data: data_range(bytes, data, word_size)?,
             text: text.start..text.start + text_size,

@@ -241,10 +241,10 @@ impl Findings {
         let has = |role| self.first(role).is_some();
         if self.encrypted && self.manifests.is_empty() {
             PackageError::Encrypted
-        } else if let Some(problem) = self.problems.first() {
-            problem.clone()
         } else if let Some(path) = self.first(Role::Kernel) {
             PackageError::DebugBuild { path }
+        } else if let Some(problem) = self.problems.first() {
+            problem.clone()
         } else if let Some(path) = self.first(Role::AppSnapshot) {
             PackageError::Packed { path }
         } else if has(Role::FlutterAsset) && !has(Role::Engine) && has(Role::Manifest(Format::Android)) {

@@ -12,7 +12,7 @@ pub const HARMLESS_BYTES: u64 = 32 * MIB;
 pub const NESTING: usize = 4;
 /// The entries of all archives together.
 pub const ENTRIES: usize = 500_000;
-/// The directory of one archive.
+/// The directories of all archives together.
 pub const DIRECTORY_BYTES: u64 = 64 * MIB;
 /// The bytes read and inflated in one search or one read, apart from the allowance for large inputs.
 pub const WORK_BYTES: u64 = 2048 * MIB;

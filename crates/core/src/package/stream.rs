@@ -251,7 +251,7 @@ mod tests {
             reads in prop::collection::vec((0..21_000usize, 0..3000usize), 1..20),
             memory in prop::sample::select(&[0, 1000, 1 << 20][..]),
         ) {
-            let content: Vec<u8> = (0..20_000u32).map(|index| (index * index >> 7) as u8).collect();
+            let content: Vec<u8> = (0..20_000u32).map(|index| ((index * index) >> 7) as u8).collect();
             let mut packed = vec![0; 30_000];
             let config = DeflateConfig { window_bits: -15, ..DeflateConfig::default() };
             let packed: &[u8] = zlib_rs::compress_slice(&mut packed, &content, config).0;

@@ -29,13 +29,13 @@ pub(super) fn run(inputs: &[Input]) -> Result<Package, PackageError> {
         return Err(PackageError::NoInput);
     }
     let meter = Meter::new(inputs);
-    let mut findings = Walk::over(inputs, &meter, false)?;
+    let mut findings = Walk::over(inputs, &meter, false);
     if !findings.has_app() {
         match inputs {
             [input] if findings.is_blank() => {
                 bare_file(&Metered { input: *input, meter: &meter }, &mut findings)?
             }
-            _ => findings = Walk::over(inputs, &meter, true)?,
+            _ => findings = Walk::over(inputs, &meter, true),
         }
     }
     findings.conclude(inputs)
@@ -65,12 +65,13 @@ struct Walk {
     /// Whether to glance at every file, enter every archive and read executables to their end.
     thorough: bool,
     entries: usize,
+    directory_bytes: u64,
     findings: Findings,
 }
 
 impl Walk {
-    fn over(inputs: &[Input], meter: &Meter, thorough: bool) -> Result<Findings, PackageError> {
-        let mut walk = Walk { thorough, entries: 0, findings: Findings::default() };
+    fn over(inputs: &[Input], meter: &Meter, thorough: bool) -> Findings {
+        let mut walk = Walk { thorough, entries: 0, directory_bytes: 0, findings: Findings::default() };
         let files: Vec<_> = inputs.iter().map(|input| (input.name, input.source.size())).collect();
         let chosen = if inputs.len() == 1 { vec![0] } else { walk.choose(&files, "") };
         for index in chosen {
@@ -84,19 +85,16 @@ impl Walk {
             let picked = alone || components(input.name).count() == 1;
             let prefix = if alone { String::new() } else { format!("{}!/", place.path) };
             let outcome = walk.visit(&Metered { input, meter }, &place, picked.then_some(prefix));
-            walk.tolerate(outcome)?;
+            walk.tolerate(outcome);
         }
-        Ok(walk.findings)
+        walk.findings
     }
 
-    /// Lets the walk go on after a fault in one file. An input that cannot be read ends it.
-    fn tolerate(&mut self, outcome: Result<bool, PackageError>) -> Result<(), PackageError> {
-        match outcome {
-            Err(error @ PackageError::Unreadable { .. }) => return Err(error),
-            Err(error) => self.findings.add_problem(error),
-            Ok(_) => {}
+    /// Lets the walk go on after a fault in one file.
+    fn tolerate(&mut self, outcome: Result<bool, PackageError>) {
+        if let Err(error) = outcome {
+            self.findings.add_problem(error);
         }
-        Ok(())
     }
 
     /// Notes what the names of `files` tell, and gives the indices of those to look into, in order.
@@ -220,7 +218,8 @@ impl Walk {
         prefix: &str,
     ) -> Result<(), PackageError> {
         self.entries += directory.entries().count();
-        if self.entries > limits::ENTRIES {
+        self.directory_bytes += directory.size();
+        if self.entries > limits::ENTRIES || self.directory_bytes > limits::DIRECTORY_BYTES {
             return Err(PackageError::TooManyEntries);
         }
         // In this order, a deflated archive is inflated once for all of its entries.
@@ -250,7 +249,7 @@ impl Walk {
                 }
                 _ => self.visit_entry(data, entry, inner),
             };
-            self.tolerate(outcome)?;
+            self.tolerate(outcome);
         }
         Ok(())
     }

@@ -91,6 +91,10 @@ impl Directory {
         Ok(empty)
     }
 
+    pub fn size(&self) -> u64 {
+        self.bytes.len() as u64
+    }
+
     /// Its entries, up to the first that is malformed. The count in the end record is not trusted.
     pub fn entries(&self) -> impl Iterator<Item = Entry<'_>> {
         let mut rest = self.bytes.as_slice();

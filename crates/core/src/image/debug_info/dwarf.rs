@@ -24,7 +24,9 @@ impl From<gimli::Error> for DebugInfoError {
     }
 }
 
-pub(super) fn read(object: &File, info: &mut DebugInfo) -> Result<(), DebugInfoError> {
+pub(super) fn read(object: &File, file_size: usize, info: &mut DebugInfo) -> Result<(), DebugInfoError> {
+    // A row or an entry can be written in one byte. Real files have dozens of bytes for each.
+    let most = file_size / 12;
     let dwarf = Dwarf::load(|id| {
         let data = object.section_by_name(id.name()).map_or(Ok(&[][..]), |section| section.data());
         data.map(|data| Reader::new(data, LittleEndian)).map_err(|_| DebugInfoError::Damaged)
@@ -33,8 +35,8 @@ pub(super) fn read(object: &File, info: &mut DebugInfo) -> Result<(), DebugInfoE
         let unit = dwarf.unit(header?)?;
         let unit = unit.unit_ref(&dwarf);
         let files = Files::read(unit, &mut info.names)?;
-        read_rows(unit, &files, &mut info.rows)?;
-        read_scopes(unit, &files, info)?;
+        read_rows(unit, &files, most, &mut info.rows)?;
+        read_scopes(unit, &files, most, info)?;
     }
     Ok(())
 }
@@ -70,9 +72,12 @@ impl Files {
     }
 }
 
-fn read_rows(unit: Unit, files: &Files, rows: &mut Vec<Row>) -> Result<(), DebugInfoError> {
+fn read_rows(unit: Unit, files: &Files, most: usize, rows: &mut Vec<Row>) -> Result<(), DebugInfoError> {
     let Some(mut program) = unit.line_program.clone().map(|program| program.rows()) else { return Ok(()) };
     while let Some((_, row)) = program.next_row()? {
+        if rows.len() > most {
+            return Err(DebugInfoError::Damaged);
+        }
         let position = match row.end_sequence() {
             true => Position::default(),
             false => files.position(Some(row.file_index()), row.line().map(u64::from)),
@@ -86,7 +91,7 @@ fn read_rows(unit: Unit, files: &Files, rows: &mut Vec<Row>) -> Result<(), Debug
     Ok(())
 }
 
-fn read_scopes(unit: Unit, files: &Files, info: &mut DebugInfo) -> Result<(), DebugInfoError> {
+fn read_scopes(unit: Unit, files: &Files, most: usize, info: &mut DebugInfo) -> Result<(), DebugInfoError> {
     // The entries that name a function, by offset; and for each new scope, the offset of the one that names it.
     let (mut declarations, mut origins) = (Vec::new(), Vec::new());
     // The depths and indices of the scopes around the current entry.
@@ -95,7 +100,10 @@ fn read_scopes(unit: Unit, files: &Files, info: &mut DebugInfo) -> Result<(), De
     let mut entries = unit.entries();
     while let Some(entry) = entries.next_dfs()? {
         open.truncate(open.partition_point(|&(depth, _)| depth < entry.depth()));
-        if entry.attrs().len() > MAX_ATTRIBUTES || open.len() > MAX_DEPTH {
+        if entry.attrs().len() > MAX_ATTRIBUTES
+            || open.len() > MAX_DEPTH
+            || declarations.len() + info.scopes.len() > most
+        {
             return Err(DebugInfoError::Damaged);
         }
         if ![gimli::DW_TAG_subprogram, gimli::DW_TAG_inlined_subroutine].contains(&entry.tag()) {

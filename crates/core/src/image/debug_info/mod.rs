@@ -14,8 +14,9 @@ use core::ops::Range;
 
 pub use lookup::{DebugFunction, Frame, Frames};
 use names::{Name, Names};
+use object::Object;
 
-use super::layout::Layout;
+use super::layout::{Layout, MAX_HEADERS};
 use super::{Container, Image, macho};
 use crate::Arch;
 
@@ -131,12 +132,15 @@ impl DebugInfo {
             scope_order: Vec::new(),
             rows: Vec::new(),
         };
-        let object = object::File::parse(bytes).map_err(|_| DebugInfoError::Damaged)?;
+        // Finding a section by its name reads the names of all.
+        let object =
+            object::File::parse(bytes).ok().filter(|object| object.sections().nth(MAX_HEADERS).is_none());
+        let object = object.ok_or(DebugInfoError::Damaged)?;
         symbols::read(&object, &mut info)?;
         if info.texts.is_empty() {
             return Err(DebugInfoError::NotSymbols);
         }
-        dwarf::read(&object, &mut info)?;
+        dwarf::read(&object, bytes.len(), &mut info)?;
         info.sort();
         symbols::complete(&mut info);
         if info.functions.is_empty() { Err(DebugInfoError::Stripped) } else { Ok(info) }

@@ -2,9 +2,9 @@
 
 use alloc::vec::Vec;
 
-use object::{File, Object, ObjectSymbol, SymbolKind};
+use object::{File, Object, ObjectSection, ObjectSymbol, SymbolKind};
 
-use super::{DebugInfo, DebugInfoError, Function};
+use super::{Container, DebugInfo, DebugInfoError, Function};
 
 /// The instructions images in the order of `Image::snapshots`, without the underscore that starts each name.
 const TEXTS: [&[u8]; 3] =
@@ -22,6 +22,11 @@ pub(super) fn read(object: &File, info: &mut DebugInfo) -> Result<(), DebugInfoE
         if let Some(index) = TEXTS.iter().position(|&text| name.strip_prefix(b"_").unwrap_or(name) == text) {
             texts[index] = Some(address..address.saturating_add(size));
         } else if symbol.kind() == SymbolKind::Text && symbol.is_definition() {
+            // A Mach-O symbol has no size. It has the rest of its section until `complete` knows better.
+            let section = symbol.section_index().and_then(|index| object.section_by_index(index).ok());
+            let rest = section
+                .map(|section| section.address().saturating_add(section.size()).saturating_sub(address));
+            let size = rest.filter(|_| info.container == Container::MachO).unwrap_or(size);
             info.functions.push(Function { address, size: u32::try_from(size).unwrap_or(0), name: stored });
         }
     }
@@ -38,6 +43,9 @@ pub(super) fn complete(info: &mut DebugInfo) {
             .map(|scope| Function { address: scope.address, size: scope.size, name: scope.function })
             .collect();
     }
+    if info.container != Container::MachO {
+        return;
+    }
     let size_of = |function: &Function| {
         let next = || {
             let next = info
@@ -45,10 +53,7 @@ pub(super) fn complete(info: &mut DebugInfo) {
                 .get(info.functions.partition_point(|other| other.address <= function.address))?;
             u32::try_from(next.address - function.address).ok()
         };
-        match function.size {
-            0 => info.outermost_scope(function.address).map(|scope| scope.size).or_else(next).unwrap_or(0),
-            size => size,
-        }
+        info.outermost_scope(function.address).map(|scope| scope.size).or_else(next).unwrap_or(function.size)
     };
     let sizes: Vec<_> = info.functions.iter().map(size_of).collect();
     for (function, size) in info.functions.iter_mut().zip(sizes) {
