@@ -1,8 +1,8 @@
 //! Tests on real samples. Each suite lists its tests in `trials`.
 
-mod vm_tables;
 mod images;
 mod packages;
+mod vm_tables;
 
 use libtest_mimic::{Arguments, Trial};
 

@@ -75,6 +75,13 @@ pub fn trials() -> Vec<Trial> {
         trick("in_a_disguised_archive", None, |apk, _| {
             base_apk().deflated("assets/font.ttf", &apk.bytes()).bytes()
         }),
+        trick("library_that_resembles_instructions", None, |apk, snapshot| {
+            let mut library = snapshot.to_vec();
+            let parts = Image::parse(snapshot, None).unwrap().snapshots;
+            parts.iter().for_each(|part| library[part.data.clone()].fill(0));
+            library.copy_within(parts[0].text.clone(), 0x1000);
+            apk.stored("lib/arm64-v8a/libplugin.so", &library).bytes()
+        }),
         trial("packages::trick::second_snapshot", [ARM64, "app-3.3-arm64"], |[app, hidden]| {
             let apk =
                 apk_around(&[("arm64-v8a", &app.bytes())]).stored("assets/\x1b[2J.bin", &hidden.bytes());

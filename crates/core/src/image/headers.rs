@@ -25,7 +25,8 @@ pub(crate) fn stream_end(bytes: &[u8]) -> Option<usize> {
         return None;
     }
     let end = usize::try_from(word(bytes, 4, 8).filter(|&length| length < 1 << 31)?).ok()? + MAGIC.len();
-    let features = bytes.get(FEATURES_OFFSET..FEATURES_OFFSET + 16)?;
+    // They start with the build mode, which is all that a JIT snapshot may have.
+    let features = bytes.get(FEATURES_OFFSET..FEATURES_OFFSET + "debug".len())?;
     (end > SPAN && features.iter().all(|byte| (b' '..=b'~').contains(byte))).then_some(end)
 }
 
@@ -61,11 +62,16 @@ pub(super) fn text_header(bytes: &[u8], word_size: usize) -> Option<(usize, usiz
 
 /// The size of that image, if its object spans nearly all of it and says so.
 pub(crate) fn text_size(bytes: &[u8], word_size: usize) -> Option<usize> {
+    const TAGS_IN_2_10: u64 = 0x13_0018;
     let (size, object) = text_header(bytes, word_size)?;
     let tags = word(bytes, object, word_size)?;
     let overhead = (size as u64).checked_sub(word(bytes, object + word_size, word_size)?)?;
-    // A small class id, and no size, because the object is too large for the header to hold it.
-    let plausible = (1 << 12..1 << 22).contains(&tags) && tags & 0xf00 == 0;
+    let plausible = match word(bytes, word_size, word_size)? == object as u64 {
+        // A small class id, and no size, because the object is too large for the header to hold it.
+        true => (1 << 12..1 << 22).contains(&tags) && tags & 0xf00 == 0,
+        // Without the offset to go by, any table of pointers would pass that test.
+        false => tags == TAGS_IN_2_10,
+    };
     (plausible && (object as u64..=MAX_OVERHEAD).contains(&overhead)).then_some(size)
 }
 
@@ -86,6 +92,17 @@ mod tests {
         assert_eq!(text_size(&words(&[0x46c0, 16, 0, 0, 0x13_0030, 0x1000]), 4), None);
         assert_eq!(text_size(&words(&[0x46c0, 0, 0, 0, 0x13_0030, 0x4698]), 4), None);
         assert_eq!(text_size(&words(&[0x46c0, 16, 0, 0]), 4), None);
+    }
+
+    #[test]
+    fn a_table_of_pointers_is_no_instructions_image() {
+        assert_eq!(text_size(&words(&[0xf260, 0, 0xf330, 0, 0xf0a8, 0, 0xf198, 0]), 8), None);
+    }
+
+    #[test]
+    fn a_jit_snapshot_with_one_feature_is_a_snapshot() {
+        let header = [MAGIC, &0x2ecf_u64.to_le_bytes(), &[1; 40], b"release\0\x04\x82"].concat();
+        assert_eq!(stream_end(&header), Some(0x2ed3));
     }
 
     #[test]

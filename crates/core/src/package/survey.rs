@@ -198,13 +198,16 @@ impl Walk {
         let Some(layout) = Layout::parse(&head).filter(|layout| !layout.symbols_only) else {
             return Ok(None);
         };
-        if sniff::starts_snapshot(&head, &layout) {
+        // Instructions have no magic number, so under an unusual name they need the data to bear them out.
+        let starts = sniff::parts(&head, &layout);
+        if starts.data || starts.text && place.role.is_snapshot() {
             return Ok(Some(layout));
         }
         if layout.encrypted && place.role == Role::AppSnapshot {
             return Err(ImageError::FairPlay.into());
         }
-        let worth_reading = place.role == Role::AppSnapshot || self.thorough && place.role != Role::Engine;
+        let worth_reading =
+            starts.text || place.role == Role::AppSnapshot || self.thorough && place.role != Role::Engine;
         let found =
             worth_reading && data.size() <= limits::BINARY_BYTES && sniff::holds_snapshot(data, &layout)?;
         Ok(found.then_some(layout))
