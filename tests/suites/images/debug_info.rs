@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::process::Command;
 
 use dartscope_core::Arch;
-use dartscope_core::image::{Container, DebugInfo, DebugInfoError, Image};
+use dartscope_core::image::{Container, DebugInfo, DebugInfoError, Image, ImageError};
 use dartscope_tests::{Sample, needing, output_of, trial, with_damaged_copies};
 use libtest_mimic::Trial;
 use serde_json::Value;
@@ -93,6 +93,7 @@ pub fn trials() -> Vec<Trial> {
             }),
         ),
     ];
+    trials.push(needing(&["dsymutil"], trial("images::debug_info::dsym", [MACHO_FILE], dsym_matches)));
     for id in ELF_FILES {
         trials.push(needing(
             &["llvm-readelf"],
@@ -174,4 +175,25 @@ fn frames_match([sample]: [Sample; 1]) {
         inlined += usize::from(expected.len() > 1);
     }
     assert!(inlined > 100, "only {inlined} addresses are in inlined code");
+}
+
+/// A dSYM that dsymutil writes from the snapshot says what the snapshot itself says.
+fn dsym_matches([sample]: [Sample; 1]) {
+    let folder = tempfile::tempdir().unwrap();
+    // Where the snapshot says that its DWARF is.
+    let object = folder.path().join("Users/runner/work/dart-sass/dart-sass/build/sass.native");
+    fs::create_dir_all(object.parent().unwrap()).unwrap();
+    fs::copy(sample.path(), &object).unwrap();
+    let options = ["--update", "--flat", "-o", "sass.dwarf", "--oso-prepend-path=."];
+    output_of(Command::new("dsymutil").args(options).arg(object).current_dir(&folder));
+    let file = fs::read(folder.path().join("sass.dwarf")).unwrap();
+    assert_eq!(Image::parse(&file, None), Err(ImageError::SymbolsFile));
+    let (dsym, own) = (DebugInfo::parse(&file, None).unwrap().fit_to(&image(sample)).unwrap(), read(sample));
+    assert_eq!(dsym.functions().len(), own.functions().len());
+    // Not the last, a stub whose size is the rest of a section that dsymutil 14 misstates.
+    for (found, expected) in dsym.functions().zip(own.functions()).take(own.functions().len() - 1) {
+        assert_eq!(found, expected);
+        let middle = found.address + u64::from(found.size / 2);
+        assert_eq!(Vec::from_iter(dsym.frames(middle)), Vec::from_iter(own.frames(middle)));
+    }
 }
