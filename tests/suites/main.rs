@@ -1,5 +1,6 @@
 //! Tests on real samples. Each suite lists its tests in `trials`.
 
+mod decoders;
 mod images;
 mod packages;
 mod vm_tables;
@@ -11,5 +12,6 @@ fn main() {
     trials.extend(vm_tables::trials());
     trials.extend(images::trials());
     trials.extend(packages::trials());
+    trials.extend(decoders::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

@@ -8,6 +8,8 @@ mod arm_common;
 mod emit;
 mod op;
 mod roles;
+#[cfg(test)]
+mod testing;
 mod text;
 mod x64;
 

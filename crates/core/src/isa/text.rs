@@ -10,7 +10,7 @@ pub enum Token<'a> {
     Mnemonic(&'a str),
     /// Named by its Dart role where it has one (`PP`, `THR`), else as the processor names it.
     Register(Reg, &'a str),
-    /// With its `#` on Arm.
+    /// An immediate has its `#` on Arm.
     Number(&'a str),
     /// Where a direct branch or call goes.
     Target(u64),
@@ -129,6 +129,13 @@ impl<'a> Text<'a> {
     pub fn target(&mut self, address: u64) -> &mut Self {
         (self.out)(Token::Target(address));
         self
+    }
+
+    /// An address that is not branched to.
+    pub fn address(&mut self, address: u64) -> &mut Self {
+        let mut word = Word::default();
+        word.push_hex(address);
+        self.number(&word)
     }
 
     /// A value: hexadecimal, unless it is one digit.

@@ -10,21 +10,25 @@ use crate::isa::arm_common::{bit, field};
 use crate::isa::emit::sign_extend;
 use crate::isa::{BinaryOp, Reg};
 
-pub(super) fn decode(word: u32) -> Option<Instruction> {
+/// Fills in `instruction`, which starts blank. Building it in place takes half the time of returning it.
+pub(super) fn decode(word: u32, instruction: &mut Instruction) -> Option<()> {
     if forms::covers(word) {
-        return forms::decode(word);
+        return forms::decode(word, instruction);
     }
-    let decoded = InstDecoder::default().decode(&mut U8Reader::new(&word.to_le_bytes())).ok()?;
-    let (name, effect) = meaning(decoded.opcode, word)?;
-    let mut arguments = [Argument::None; 4];
-    for (argument, operand) in arguments.iter_mut().zip(decoded.operands) {
-        *argument = convert(operand, word)?;
+    // An `ldrd` or `strd` must start at an even register, and the decoder panics on r15.
+    if word & 0x0e10_10d0 == 0x0000_10d0 {
+        return None;
     }
-    let sets_flags = decoded.s && !matches!(effect, Effect::Test(_));
-    let condition = field(word, 28, 4) as u8;
-    let mut instruction = Instruction { name, sets_flags, condition, data_type: "", effect, arguments };
-    prefer_alias(&mut instruction);
-    Some(instruction)
+    let mut decoded = armv7::Instruction::default();
+    InstDecoder::default().decode_into(&mut decoded, &mut U8Reader::new(&word.to_le_bytes())).ok()?;
+    (instruction.name, instruction.effect) = meaning(decoded.opcode, word)?;
+    for (argument, operand) in instruction.arguments.iter_mut().zip(&decoded.operands) {
+        convert(operand, word, argument)?;
+    }
+    instruction.sets_flags = decoded.s && !matches!(instruction.effect, Effect::Test(_));
+    instruction.condition = field(word, 28, 4) as u8;
+    prefer_alias(instruction);
+    Some(())
 }
 
 /// None for the instructions that no Dart compiler emits, such as those of the operating system.
@@ -87,34 +91,36 @@ fn meaning(opcode: Opcode, word: u32) -> Option<(&'static str, Effect)> {
     })
 }
 
-fn convert(operand: Operand, word: u32) -> Option<Argument> {
+fn convert(operand: &Operand, word: u32, argument: &mut Argument) -> Option<()> {
+    use Indexing::{After, Before, Never};
     use Operand::*;
-    let index =
-        |index| Offset::Index(Shifted { reg: reg(index), style: ShiftStyle::LSL, amount: Amount::Bits(0) });
-    let early = |writes_back| if writes_back { Indexing::Before } else { Indexing::Never };
-    let (base, offset, adds, indexing) = match operand {
-        Nothing => return Some(Argument::None),
-        Reg(register) => return Some(Argument::Register(reg(register))),
-        RegWBack(register, moves) => return Some(Argument::Base(reg(register), moves)),
-        RegList(list) => return (list != 0).then_some(Argument::List(list)),
-        RegShift(shift) => return Some(Argument::Shifted(shifted(shift))),
-        Imm32(value) => return Some(Argument::Immediate(value)),
+    let index = |by| Offset::Index(Shifted { reg: reg(by), style: ShiftStyle::LSL, amount: Amount::Bits(0) });
+    let scaled = |by| Offset::Index(shifted(by));
+    let early = |writes_back| if writes_back { Before } else { Never };
+    let memory = |base, offset, adds: bool, indexing| {
+        Argument::Memory(Memory { base: reg(base), offset, subtracts: !adds, indexing })
+    };
+    *argument = match *operand {
+        Nothing => return Some(()),
+        Reg(register) => Argument::Register(reg(register)),
+        RegWBack(register, moves) => Argument::Base(reg(register), moves),
+        RegList(list @ 1..) => Argument::List(list),
+        RegShift(shift) => Argument::Shifted(shifted(shift)),
+        Imm32(value) => Argument::Immediate(value),
         // A branch counts words, from two instructions on.
-        BranchOffset(_) => return Some(Argument::Target(sign_extend(word.into(), 24) as i32 * 4 + 8)),
-        RegDeref(base) => (base, Offset::Bytes(0), true, Indexing::Never),
-        RegDerefPreindexOffset(base, bytes, adds, back) => (base, Offset::Bytes(bytes), adds, early(back)),
-        RegDerefPreindexReg(base, by, adds, back) => (base, index(by), adds, early(back)),
-        RegDerefPreindexRegShift(base, by, adds, back) => {
-            (base, Offset::Index(shifted(by)), adds, early(back))
+        BranchOffset(_) => Argument::Target(sign_extend(word.into(), 24) as i32 * 4 + 8),
+        RegDeref(base) => memory(base, Offset::Bytes(0), true, Never),
+        RegDerefPreindexOffset(base, bytes, adds, back) => {
+            memory(base, Offset::Bytes(bytes), adds, early(back))
         }
-        RegDerefPostindexOffset(base, bytes, adds, _) => (base, Offset::Bytes(bytes), adds, Indexing::After),
-        RegDerefPostindexReg(base, by, adds, _) => (base, index(by), adds, Indexing::After),
-        RegDerefPostindexRegShift(base, by, adds, _) => {
-            (base, Offset::Index(shifted(by)), adds, Indexing::After)
-        }
+        RegDerefPreindexReg(base, by, adds, back) => memory(base, index(by), adds, early(back)),
+        RegDerefPreindexRegShift(base, by, adds, back) => memory(base, scaled(by), adds, early(back)),
+        RegDerefPostindexOffset(base, bytes, adds, _) => memory(base, Offset::Bytes(bytes), adds, After),
+        RegDerefPostindexReg(base, by, adds, _) => memory(base, index(by), adds, After),
+        RegDerefPostindexRegShift(base, by, adds, _) => memory(base, scaled(by), adds, After),
         _ => return None,
     };
-    Some(Argument::Memory(Memory { base: reg(base), offset, subtracts: !adds, indexing }))
+    Some(())
 }
 
 fn reg(register: armv7::Reg) -> Reg {
@@ -123,6 +129,9 @@ fn reg(register: armv7::Reg) -> Reg {
 
 fn shifted(shift: RegShift) -> Shifted {
     let (register, style, amount) = match shift.into_shift() {
+        RegShiftStyle::RegImm(shift) if shift.stype() == ShiftStyle::RRX => {
+            (shift.shiftee(), ShiftStyle::RRX, Amount::Bits(1))
+        }
         RegShiftStyle::RegImm(shift) => (shift.shiftee(), shift.stype(), Amount::Bits(shift.imm())),
         RegShiftStyle::RegReg(shift) => {
             (shift.shiftee(), shift.stype(), Amount::Register(reg(shift.shifter())))

@@ -16,31 +16,26 @@ pub(super) fn covers(word: u32) -> bool {
     is_unconditional || is_coprocessor || is_media || is_wide_move_or_hint
 }
 
-pub(super) fn decode(word: u32) -> Option<Instruction> {
+pub(super) fn decode(word: u32, instruction: &mut Instruction) -> Option<()> {
     let code = field(word, 28, 4) as u8;
     let form =
         FORMS.iter().find(|form| word & form.mask == form.bits && (code == 15) == (form.bits >> 28 == 15))?;
-    let mut arguments = [Argument::None; 4];
-    for (argument, field) in arguments.iter_mut().zip(form.fields) {
+    for (argument, field) in instruction.arguments.iter_mut().zip(form.fields) {
         *argument = field.read(word)?;
     }
     let (name, data_type) = form.mnemonic.split_at(form.mnemonic.find('.').unwrap_or(form.mnemonic.len()));
     let sized = |names: [&'static str; 4]| names[field(word, 20, 2) as usize];
-    let data_type = match data_type {
+    instruction.data_type = match data_type {
         ".f" => [".f32", ".f64"][field(word, 8, 1) as usize],
         ".i" => sized([".i8", ".i16", ".i32", ".i64"]),
         ".s" => sized([".s8", ".s16", ".s32", ".s64"]),
         ".u" => sized([".u8", ".u16", ".u32", ".u64"]),
         whole => whole,
     };
-    Some(Instruction {
-        name,
-        sets_flags: false,
-        condition: code.min(ALWAYS),
-        data_type,
-        effect: form.effect,
-        arguments,
-    })
+    instruction.name = name;
+    instruction.condition = code.min(ALWAYS);
+    instruction.effect = form.effect;
+    Some(())
 }
 
 /// Where a floating-point register's number lies: four bits, and one more elsewhere.
@@ -120,7 +115,7 @@ impl Field {
             Vector(slot) => Argument::Float(slot.register(word, if bit(word, 6) { 16 } else { 8 })?),
             WordLane => Argument::Lane(N.register(word, 8)?, bits(21, 1) as u8),
             RepeatedLane(width) => Argument::Lane(M.register(word, 8)?, bits(17, 3) as u8 / width),
-            ScalarList if precision == 8 && bit(word, 0) => return None,
+            ScalarList if precision == 8 && (bit(word, 0) || bits(0, 8) > 32) => return None,
             ScalarList => list(D.register(word, precision)?, bits(0, 8) * 4 / u32::from(precision))?,
             TableList => list(N.register(word, 8)?, bits(8, 2) + 1)?,
             BlockBase => Argument::Base(reg(16), bit(word, 21)),

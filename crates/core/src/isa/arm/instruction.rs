@@ -7,6 +7,7 @@ use crate::isa::{BinaryOp, Reg, UnaryOp, Width};
 /// The condition code of an unconditional instruction.
 pub(super) const ALWAYS: u8 = 14;
 
+#[derive(Default)]
 pub(super) struct Instruction {
     /// The mnemonic is the name, an `s` if it shows that it sets the flags, the condition and the data type.
     pub name: &'static str,
@@ -18,8 +19,9 @@ pub(super) struct Instruction {
 }
 
 /// What an instruction does with its arguments, the first of which is usually the destination.
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Effect {
+    #[default]
     Nothing,
     /// Overwrites this many of its first arguments.
     Overwrite(u8),
@@ -59,8 +61,9 @@ pub(super) enum Effect {
     FloatCompare,
 }
 
-#[derive(Clone, Copy, PartialEq)]
+#[derive(Clone, Copy, Default, PartialEq)]
 pub(super) enum Argument {
+    #[default]
     None,
     Register(Reg),
     /// The base of a block transfer, and whether it moves.

@@ -7,8 +7,12 @@ mod instruction;
 mod lift;
 mod memory;
 mod registers;
+#[cfg(test)]
+mod tests;
 mod write;
 
+use self::decode::decode;
+use self::instruction::Instruction;
 use super::arm_common::{first_word, lift_words};
 use super::text::Text;
 use super::{Isa, Lifted, Reg, RegisterNames, Roles, Token};
@@ -26,12 +30,17 @@ impl Isa for Arm {
 
     fn lift(&self, code: &[u8], address: u64, out: &mut Lifted) {
         lift_words(code, address, out, |word, address, emit| {
-            Some(lift::lift(&decode::decode(word)?, address, emit))
+            let mut instruction = Instruction::default();
+            decode(word, &mut instruction)?;
+            Some(lift::lift(&instruction, address, emit))
         });
     }
 
     fn write(&self, code: &[u8], address: u64, names: RegisterNames, out: &mut dyn FnMut(Token<'_>)) -> bool {
-        let Some(instruction) = first_word(code).and_then(decode::decode) else { return false };
+        let mut instruction = Instruction::default();
+        if first_word(code).and_then(|word| decode(word, &mut instruction)).is_none() {
+            return false;
+        }
         write::write(&instruction, address, &mut Text::new(out, names, "#"));
         true
     }

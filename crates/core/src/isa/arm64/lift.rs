@@ -8,6 +8,8 @@ use crate::isa::arm_common::condition;
 use crate::isa::emit::{Emitter, extension};
 use crate::isa::{BinaryOp, CompareKind, Op, Operand, Reg, Test, UnaryOp, Width};
 
+const ZERO: Operand = Operand::Imm(0);
+
 pub(super) fn lift(instruction: &Instruction, pc: u64, emit: &mut Emitter<'_>) {
     let modelled =
         memory::lift(instruction, pc, emit).or_else(|| control(instruction, pc, emit)).or_else(|| {
@@ -207,7 +209,6 @@ fn narrow(dst: Reg, width: Width, emit: &mut Emitter<'_>) {
 
 fn arithmetic(op: BinaryOp, instruction: &Instruction, width: Width, emit: &mut Emitter<'_>) {
     use Opcode::*;
-    const ZERO: Operand = Operand::Imm(0);
     let [a, b, c, _] = instruction.operands;
     let (dst, lhs, mut rhs) = (destination(a), source(b), shifted(c, width, emit));
     if matches!(instruction.opcode, BIC | BICS | ORN | EON) {
@@ -217,7 +218,20 @@ fn arithmetic(op: BinaryOp, instruction: &Instruction, width: Width, emit: &mut 
         emit.unary(UnaryOp::Not, Reg::TEMP, rhs, width);
         rhs = Reg::TEMP.into();
     }
-    if matches!(instruction.opcode, ADDS | SUBS | ANDS | BICS) {
+    calculate(op, matches!(instruction.opcode, ADDS | SUBS | ANDS | BICS), dst, (lhs, rhs), width, emit);
+}
+
+/// `dst = lhs op rhs`, as the plainest operation that does it.
+#[inline(always)]
+pub(super) fn calculate(
+    op: BinaryOp,
+    sets_flags: bool,
+    dst: Option<Reg>,
+    (lhs, rhs): (Operand, Operand),
+    width: Width,
+    emit: &mut Emitter<'_>,
+) {
+    if sets_flags {
         emit.flags_of(op, lhs, rhs, width);
     }
     let Some(dst) = dst else { return };

@@ -30,7 +30,7 @@ pub(super) fn write(instruction: &Instruction, address: u64, text: &mut Text<'_>
             PCOffset(offset) if is_branch(instruction.opcode) => {
                 text.target(origin.wrapping_add_signed(offset))
             }
-            PCOffset(offset) => text.unsigned(origin.wrapping_add_signed(offset)),
+            PCOffset(offset) => text.address(origin.wrapping_add_signed(offset)),
             Imm64(value) if is_move => text.signed(value as i64),
             RegShift(style, amount, size, number) => {
                 general(size, number, text);

@@ -4,6 +4,8 @@ mod clobber;
 mod lift;
 mod operands;
 mod registers;
+#[cfg(test)]
+mod tests;
 mod write;
 
 use iced_x86::{Decoder, DecoderOptions};

@@ -23,7 +23,8 @@ pub(super) fn write(instruction: &Instruction, text: &mut Text<'_>) {
         _ => Word::of(&[prefix(instruction), lower_case(instruction.mnemonic())]),
     };
     text.mnemonic(name.as_str());
-    for index in 0..count {
+    let is_swapped = instruction.mnemonic() == Mnemonic::Xchg && instruction.op0_kind() == OpKind::Register;
+    for index in (0..count).map(|index| index ^ u32::from(is_swapped)) {
         text.operand();
         match instruction.op_kind(index) {
             OpKind::Register => register(instruction.op_register(index), text),
@@ -107,10 +108,9 @@ fn memory(instruction: &Instruction, text: &mut Text<'_>) {
     }
     text.plain("[");
     let (base, index) = (instruction.memory_base(), instruction.memory_index());
-    let mut displacement = instruction.memory_displacement64() as i64;
-    if base == Register::RIP {
-        displacement = displacement.wrapping_sub(instruction.next_ip() as i64);
-    }
+    let is_relative = matches!(base, Register::RIP | Register::EIP);
+    let displacement =
+        instruction.memory_displacement64().wrapping_sub(if is_relative { instruction.next_ip() } else { 0 });
     if base != Register::None {
         register(base, text);
     }
@@ -123,10 +123,10 @@ fn memory(instruction: &Instruction, text: &mut Text<'_>) {
         }
         register(index, text);
     }
-    if base == Register::None && index == Register::None {
-        text.offset(displacement);
-    } else if displacement != 0 {
-        text.plain(if displacement < 0 { " - " } else { " + " }).offset(displacement.wrapping_abs());
+    match i64::from(displacement as i32) {
+        _ if base == Register::None && index == Register::None => _ = text.address(displacement),
+        0 => {}
+        offset => _ = text.plain(if offset < 0 { " - " } else { " + " }).offset(offset.abs()),
     }
     text.plain("]");
 }
