@@ -6,9 +6,9 @@ use std::process::{Command, Stdio};
 
 use dartscope_core::snapshot::vm::ThreadFieldKind::*;
 use dartscope_core::snapshot::vm::thread_layout;
-use dartscope_tests::Sample;
+use dartscope_tests::{Sample, output_of};
 
-use super::{output, symbols, target};
+use super::{symbols, target};
 
 /// Fields whose name does not follow from that of the stub they hold.
 const IRREGULAR: &[(&str, &str)] = &[
@@ -64,5 +64,5 @@ fn inspect(sample: Sample, runtime: Sample) -> String {
     let snapshot = sample.path().canonicalize().unwrap();
     let mut gdb = Command::new("gdb");
     gdb.args(["-nx", "-batch", "-x"]).arg(script).arg("--args").arg(vm).arg(&snapshot).arg("--version");
-    output(gdb.env("SNAPSHOT", &snapshot).stdin(Stdio::null()))
+    output_of(gdb.env("SNAPSHOT", &snapshot).stdin(Stdio::null()))
 }

@@ -7,7 +7,7 @@ use std::process::Command;
 
 use dartscope_core::Arch;
 use dartscope_core::snapshot::vm::{Target, known_hash, vm_stubs};
-use dartscope_tests::{Sample, samples, trial};
+use dartscope_tests::{Sample, needing, output_of, samples, trial};
 use libtest_mimic::Trial;
 
 pub fn trials() -> Vec<Trial> {
@@ -31,24 +31,8 @@ pub fn trials() -> Vec<Trial> {
     trials
 }
 
-fn needing(tools: &[&str], test: Trial) -> Trial {
-    let absent = tools.iter().any(|tool| !on_path(tool));
-    let ignored = absent || test.has_ignored_flag();
-    test.with_ignored_flag(ignored)
-}
-
-fn on_path(tool: &str) -> bool {
-    std::env::split_paths(&std::env::var_os("PATH").unwrap_or_default()).any(|dir| dir.join(tool).exists())
-}
-
 fn is_elf(sample: Sample) -> bool {
     !sample.note.contains("Mach-O") && !sample.note.contains("iOS") && !sample.id.starts_with("exe-")
-}
-
-fn output(command: &mut Command) -> String {
-    let output = command.output().unwrap();
-    assert!(output.status.success(), "{command:?}: {}", String::from_utf8_lossy(&output.stderr));
-    String::from_utf8(output.stdout).unwrap()
 }
 
 /// The name of the tables that fit the sample.
@@ -83,7 +67,7 @@ struct Symbol {
 
 /// The symbols that llvm-nm lists with these options, by address.
 fn symbols(sample: Sample, options: &[&str]) -> Vec<Symbol> {
-    let listing = output(Command::new("llvm-nm").args(["-n", "-S"]).args(options).arg(sample.path()));
+    let listing = output_of(Command::new("llvm-nm").args(["-n", "-S"]).args(options).arg(sample.path()));
     let hex = |text| u64::from_str_radix(text, 16).unwrap();
     let parse = |line| {
         let cells: Vec<_> = str::splitn(line, 4, ' ').collect();

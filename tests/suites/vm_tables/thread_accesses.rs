@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::process::Command;
 
 use dartscope_core::snapshot::vm::{ThreadField, ThreadFieldKind, thread_layout};
-use dartscope_tests::Sample;
+use dartscope_tests::{Sample, output_of};
 
-use super::{output, release, stub_name, symbols, target};
+use super::{release, stub_name, symbols, target};
 
 /// How much of a program to read besides the stubs. llvm-objdump takes seconds over a whole one.
 const PROGRAM_BYTES: u64 = 128 * 1024;
@@ -91,7 +91,7 @@ fn accesses(sample: Sample, range: Range<u64>) -> Vec<(String, i32)> {
         "arm" => ("[r10, #", "--triple=armv7a"),
         _ => ("[r14 + ", "--x86-asm-syntax=intel"),
     };
-    let listing = output(
+    let listing = output_of(
         Command::new("llvm-objdump")
             .args(["-D", "--section=.text", "--no-show-raw-insn", "--no-print-imm-hex", option])
             .args([format!("--start-address={}", range.start), format!("--stop-address={}", range.end)])

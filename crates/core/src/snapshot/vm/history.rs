@@ -29,7 +29,6 @@ pub(super) const RELEASES: &[Release] = &[
                  NullIsAssignableToType NullIsAssignableToTypeNullSafe",
             ),
             After("Subtype1TestCache", "Subtype3TestCache Subtype5TestCache Subtype7TestCache"),
-            After("UnreachableTypeTest", "TypeParameterTypeTest NullableTypeParameterTypeTest"),
             After(
                 "DispatchTableNullError",
                 "LateInitializationErrorSharedWithFPURegs LateInitializationErrorSharedWithoutFPURegs",
@@ -37,10 +36,11 @@ pub(super) const RELEASES: &[Release] = &[
         ],
         object_store: &[
             Remove(
-                "wasm_library pending_unevaluated_const_fields async_clear_thread_stack_trace \
-                 async_set_thread_stack_trace bytecode_attributes",
+                "wasm_library async_clear_thread_stack_trace async_set_thread_stack_trace \
+                 bytecode_attributes",
             ),
             After("canonical_types", "canonical_function_types"),
+            After("lookup_port_handler", "lookup_open_ports"),
             After("complete_on_async_return", "complete_on_async_error"),
             After(
                 "dispatch_table_null_error_stub",
@@ -62,11 +62,6 @@ pub(super) const RELEASES: &[Release] = &[
                  allocate_float32x4_array_stub=AllocateFloat32x4Array \
                  allocate_int32x4_array_stub=AllocateInt32x4Array \
                  allocate_float64x2_array_stub=AllocateFloat64x2Array",
-            ),
-            After(
-                "top_type_tts_stub",
-                "nullable_type_parameter_tts_stub=NullableTypeParameterTypeTest \
-                 type_parameter_tts_stub=TypeParameterTypeTest",
             ),
         ],
         thread: &[
@@ -103,6 +98,13 @@ pub(super) const RELEASES: &[Release] = &[
             After("InstanceOf", "InstantiateType"),
             After("NoSuchMethodDispatcher", "UnknownDartCode"),
         ],
+        object_store: &[
+            Remove("llvm_constant_pool llvm_function_pool llvm_constant_hash_table"),
+            After(
+                "out_of_memory",
+                "_object_equals_function _object_hash_code_function _object_to_string_function",
+            ),
+        ],
         thread: &[After("write_barrier_mask", "heap_base")],
         runtime_entries: &[After("ArgumentNullError", "DispatchTableNullError")],
         leaf_entries: &[After("LibcAtan2", "LibcExp LibcLog")],
@@ -120,10 +122,7 @@ pub(super) const RELEASES: &[Release] = &[
             After("AllocateMintSharedWithoutFPURegs", "AllocateClosure"),
         ],
         object_store: &[
-            Remove(
-                "llvm_constant_pool llvm_function_pool llvm_constant_hash_table \
-                 build_method_extractor_code",
-            ),
+            Remove("build_method_extractor_code"),
             First(
                 "list_class non_nullable_list_rare_type non_nullable_map_rare_type _object_equals_function \
                  _object_hash_code_function _object_to_string_function symbol_class symbol_name_field \
@@ -134,7 +133,8 @@ pub(super) const RELEASES: &[Release] = &[
             After("async_star_stream_controller", "future_timeout_future_index future_wait_future_index"),
             After(
                 "megamorphic_cache_table",
-                "build_generic_method_extractor_code build_nongeneric_method_extractor_code",
+                "build_generic_method_extractor_code=BuildGenericMethodExtractor \
+                 build_nongeneric_method_extractor_code=BuildNonGenericMethodExtractor",
             ),
             After(
                 "allocate_array_stub",
@@ -194,7 +194,7 @@ pub(super) const RELEASES: &[Release] = &[
         object_store: &[After(
             "init_static_field_stub",
             "init_late_static_field_stub=InitLateStaticField \
-                 init_late_final_static_field_stub=InitLateFinalStaticField",
+             init_late_final_static_field_stub=InitLateFinalStaticField",
         )],
         thread: &[After("double_truncate_round_supported", "random tsan_utils")],
         cached_entries: &[After("call_native_through_safepoint_entry_point", "jump_to_frame_entry_point")],
@@ -207,17 +207,10 @@ pub(super) const RELEASES: &[Release] = &[
             After("ExitSafepoint", "ExitSafepointIgnoreUnwindInProgress"),
         ],
         object_store: &[
-            After("list_class", "map_class set_class"),
-            After(
-                "symbol_name_field",
-                "handle_finalizer_message_function handle_native_finalizer_message_function",
-            ),
-            After(
-                "weak_property_class",
-                "weak_reference_class finalizer_class finalizer_entry_class native_finalizer_class",
-            ),
+            After("non_nullable_map_rare_type", "enum_index_field enum_name_field"),
+            After("weak_property_class", "weak_reference_class"),
+            After("complete_on_async_return", "complete_with_no_future_on_async_return"),
             After("allocate_context_stub", "allocate_growable_array_stub=AllocateGrowableArray"),
-            After("unreachable_tts_stub", "ffi_callback_functions"),
         ],
         cached_stubs: &[After("exit_safepoint_stub", "exit_safepoint_ignore_unwind_in_progress_stub")],
         leaf_entries: &[After("ExitSafepoint", "ExitSafepointIgnoreUnwindInProgress")],
@@ -226,6 +219,13 @@ pub(super) const RELEASES: &[Release] = &[
     Release {
         name: "2.17",
         flutter: Some("3.0"),
+        object_store: &[
+            After(
+                "symbol_name_field",
+                "handle_finalizer_message_function handle_native_finalizer_message_function",
+            ),
+            After("weak_reference_class", "finalizer_class finalizer_entry_class native_finalizer_class"),
+        ],
         cached_stubs: &[Remove("write_barrier_code array_write_barrier_code")],
         ..UNCHANGED
     },
@@ -248,13 +248,14 @@ pub(super) const RELEASES: &[Release] = &[
             ),
         ],
         object_store: &[
-            Remove("async_star_move_next_helper complete_on_async_return complete_on_async_error"),
-            After("type_argument_double", "type_argument_never"),
             After("expando_class", "iterable_class"),
             After(
-                "simple_instance_of_false_function",
-                "async_star_stream_controller_add async_star_stream_controller_add_stream \
-                 suspend_state_init_async suspend_state_await suspend_state_return_async \
+                "async_star_move_next_helper",
+                "async_star_stream_controller_add async_star_stream_controller_add_stream",
+            ),
+            After(
+                "complete_on_async_error",
+                "suspend_state_init_async suspend_state_await suspend_state_return_async \
                  suspend_state_return_async_not_future suspend_state_init_async_star \
                  suspend_state_yield_async_star suspend_state_return_async_star \
                  suspend_state_init_sync_star suspend_state_yield_sync_star suspend_state_return_sync_star \
@@ -262,8 +263,7 @@ pub(super) const RELEASES: &[Release] = &[
             ),
             After(
                 "async_star_stream_controller",
-                "stream_class sync_star_iterator_class async_star_stream_controller_async_star_body \
-                 sync_star_iterator_current sync_star_iterator_state \
+                "stream_class async_star_stream_controller_async_star_body sync_star_iterator_current \
                  sync_star_iterator_yield_star_iterable",
             ),
         ],
@@ -283,7 +283,7 @@ pub(super) const RELEASES: &[Release] = &[
         cached_stubs: &[After(
             "allocate_object_slow_stub",
             "async_exception_handler_stub resume_stub return_async_stub return_async_not_future_stub \
-                 return_async_star_stub return_sync_star_stub",
+             return_async_star_stub return_sync_star_stub",
         )],
         runtime_entries: &[
             Replace("StackOverflow", "InterruptOrStackOverflow"),
@@ -312,19 +312,22 @@ pub(super) const RELEASES: &[Release] = &[
         object_store: &[
             Remove(
                 "linked_hash_map_class immutable_linked_hash_map_class linked_hash_set_class \
-                 immutable_linked_hash_set_class suspend_state_yield_sync_star \
-                 suspend_state_return_sync_star",
+                 immutable_linked_hash_set_class async_star_move_next_helper complete_on_async_return \
+                 complete_with_no_future_on_async_return complete_on_async_error \
+                 suspend_state_yield_sync_star suspend_state_return_sync_star",
             ),
-            After("non_nullable_map_rare_type", "enum_index_field enum_name_field"),
+            After("list_class", "map_class set_class"),
+            After("nullable_future_null_type", "send_port_class capability_class transferable_class"),
             After("closure_class", "record_class"),
+            After("type_argument_double", "type_argument_never"),
             After(
                 "growable_object_array_class",
                 "map_impl_class const_map_impl_class set_impl_class const_set_impl_class",
             ),
-            After("symbol_table", "regexp_table"),
             After("canonical_function_types", "canonical_record_types"),
             After("suspend_state_init_sync_star", "suspend_state_suspend_sync_star_at_start"),
-            After("megamorphic_cache_table", "ffi_callback_code"),
+            After("stream_class", "sync_star_iterator_class"),
+            After("sync_star_iterator_current", "sync_star_iterator_state"),
             After(
                 "range_error_stub_without_fpu_regs_stub",
                 "write_error_stub_with_fpu_regs_stub=WriteErrorSharedWithFPURegs \
@@ -376,10 +379,11 @@ pub(super) const RELEASES: &[Release] = &[
         stubs: &[After("Await", "AwaitWithTypeCheck")],
         object_store: &[
             After("symbol_name_field", "varargs_class"),
-            After("nullable_future_null_type", "send_port_class transferable_class"),
+            After("symbol_table", "regexp_table"),
             After("_vmservice_library", "native_assets_library native_assets_map"),
             After("pending_classes", "record_field_names_map record_field_names"),
             After("suspend_state_await", "suspend_state_await_with_type_check"),
+            After("unreachable_tts_stub", "ffi_callback_functions"),
         ],
         thread: &[
             Remove("heap_base"),
@@ -406,10 +410,10 @@ pub(super) const RELEASES: &[Release] = &[
             After("CloneSuspendState", "FfiAsyncCallbackSend"),
         ],
         object_store: &[
-            Remove("future_timeout_future_index future_wait_future_index"),
-            After("send_port_class", "capability_class"),
-            After("future_class", "future_or_class"),
+            Remove("non_nullable_future_rare_type"),
+            Replace("completer_class", "future_or_class"),
             After("closure_functions", "closure_functions_table"),
+            After("megamorphic_cache_table", "ffi_callback_code"),
         ],
         thread: &[Remove("ffi_callback_code ffi_callback_stack_return heap")],
         runtime_entries: &[After("NotLoaded", "FfiAsyncCallbackSend")],
@@ -420,7 +424,7 @@ pub(super) const RELEASES: &[Release] = &[
         flutter: Some("3.16"),
         stubs: &[After("Subtype2TestCache", "Subtype3TestCache")],
         object_store: &[
-            Remove("non_nullable_future_rare_type completer_class"),
+            Remove("future_timeout_future_index future_wait_future_index"),
             After("number_type", "nullable_number_type"),
         ],
         leaf_entries: &[After("TryDoubleAsInteger", "MemoryMove")],
@@ -566,7 +570,7 @@ pub(super) const RELEASES: &[Release] = &[
         cached_stubs: &[After(
             "write_error_shared_with_fpu_regs_stub",
             "field_access_error_shared_without_fpu_regs_stub \
-                 field_access_error_shared_with_fpu_regs_stub",
+             field_access_error_shared_with_fpu_regs_stub",
         )],
         runtime_entries: &[
             Remove("TraceICCall"),

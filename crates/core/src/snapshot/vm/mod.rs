@@ -1,7 +1,8 @@
 //! Facts about each release of the Dart VM that a snapshot relies on but does not contain.
 //!
 //! A release is named by its major and minor version, such as `3.9`; one that is not known has empty
-//! tables. To add a release, append its differences to `history.rs` and its hash to `hashes.rs`.
+//! tables. `2.17-dev` is a pre-release whose `Thread` and object store differ from both its neighbours'.
+//! To add a release, append its differences to `history.rs` and its hash to `hashes.rs`.
 //!
 //! # Roots
 //!
@@ -94,7 +95,8 @@ mod tests {
         for release in RELEASES {
             let stubs = vm_stubs(release.name, ARM);
             for stub in object_store(release.name).iter().filter_map(|slot| slot.stub) {
-                assert!(stubs.contains(&stub), "{} has no {stub}", release.name);
+                let built_for_each_program = stub.ends_with("MethodExtractor");
+                assert_ne!(stubs.contains(&stub), built_for_each_program, "{stub} in {}", release.name);
             }
         }
     }

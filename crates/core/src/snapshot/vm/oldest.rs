@@ -22,17 +22,17 @@ pub(super) const OLDEST: Release = Release {
          TwoArgsOptimizedCheckInlineCache ZeroArgsUnoptimizedStaticCall OneArgUnoptimizedStaticCall \
          TwoArgsUnoptimizedStaticCall Subtype1TestCache Subtype2TestCache Subtype4TestCache \
          Subtype6TestCache DefaultTypeTest DefaultNullableTypeTest TopTypeTypeTest UnreachableTypeTest \
-         SlowTypeTest LazySpecializeTypeTest LazySpecializeNullableTypeTest CallClosureNoSuchMethod \
-         FrameAwaitingMaterialization AsynchronousGapMarker NotLoaded DispatchTableNullError \
-         NullErrorSharedWithFPURegs NullErrorSharedWithoutFPURegs NullArgErrorSharedWithFPURegs \
-         NullArgErrorSharedWithoutFPURegs NullCastErrorSharedWithFPURegs NullCastErrorSharedWithoutFPURegs \
-         RangeErrorSharedWithFPURegs RangeErrorSharedWithoutFPURegs StackOverflowSharedWithFPURegs \
-         StackOverflowSharedWithoutFPURegs OneArgCheckInlineCacheWithExactnessCheck \
-         OneArgOptimizedCheckInlineCacheWithExactnessCheck EnterSafepoint ExitSafepoint \
-         CallNativeThroughSafepoint InitStaticField InitInstanceField InitLateInstanceField \
-         InitLateFinalInstanceField Throw ReThrow AssertBoolean InstanceOf InstantiateTypeArguments \
-         InstantiateTypeArgumentsMayShareInstantiatorTA InstantiateTypeArgumentsMayShareFunctionTA \
-         NoSuchMethodDispatcher",
+         TypeParameterTypeTest NullableTypeParameterTypeTest SlowTypeTest LazySpecializeTypeTest \
+         LazySpecializeNullableTypeTest CallClosureNoSuchMethod FrameAwaitingMaterialization \
+         AsynchronousGapMarker NotLoaded DispatchTableNullError NullErrorSharedWithFPURegs \
+         NullErrorSharedWithoutFPURegs NullArgErrorSharedWithFPURegs NullArgErrorSharedWithoutFPURegs \
+         NullCastErrorSharedWithFPURegs NullCastErrorSharedWithoutFPURegs RangeErrorSharedWithFPURegs \
+         RangeErrorSharedWithoutFPURegs StackOverflowSharedWithFPURegs StackOverflowSharedWithoutFPURegs \
+         OneArgCheckInlineCacheWithExactnessCheck OneArgOptimizedCheckInlineCacheWithExactnessCheck \
+         EnterSafepoint ExitSafepoint CallNativeThroughSafepoint InitStaticField InitInstanceField \
+         InitLateInstanceField InitLateFinalInstanceField Throw ReThrow AssertBoolean InstanceOf \
+         InstantiateTypeArguments InstantiateTypeArgumentsMayShareInstantiatorTA \
+         InstantiateTypeArgumentsMayShareFunctionTA NoSuchMethodDispatcher",
     )],
     object_store: &[First(
         "object_class object_type legacy_object_type non_nullable_object_type nullable_object_type \
@@ -61,13 +61,13 @@ pub(super) const OLDEST: Release = Release {
          convert_library developer_library ffi_library _internal_library isolate_library math_library \
          mirrors_library native_wrappers_library profiler_library root_library typed_data_library \
          _vmservice_library wasm_library libraries libraries_map loading_units closure_functions \
-         pending_classes pending_unevaluated_const_fields stack_overflow out_of_memory lookup_port_handler \
-         lookup_open_ports handle_message_function growable_list_factory simple_instance_of_function \
-         simple_instance_of_true_function simple_instance_of_false_function async_clear_thread_stack_trace \
-         async_set_thread_stack_trace async_star_move_next_helper complete_on_async_return \
-         async_star_stream_controller bytecode_attributes llvm_constant_pool llvm_function_pool \
-         llvm_constant_hash_table canonicalized_stack_map_entries global_object_pool \
-         unique_dynamic_targets megamorphic_cache_table build_method_extractor_code \
+         pending_classes stack_overflow out_of_memory lookup_port_handler handle_message_function \
+         growable_list_factory simple_instance_of_function simple_instance_of_true_function \
+         simple_instance_of_false_function async_clear_thread_stack_trace async_set_thread_stack_trace \
+         async_star_move_next_helper complete_on_async_return async_star_stream_controller \
+         bytecode_attributes llvm_constant_pool llvm_function_pool llvm_constant_hash_table \
+         canonicalized_stack_map_entries global_object_pool unique_dynamic_targets megamorphic_cache_table \
+         build_method_extractor_code=BuildMethodExtractor \
          dispatch_table_null_error_stub=DispatchTableNullError \
          null_error_stub_with_fpu_regs_stub=NullErrorSharedWithFPURegs \
          null_error_stub_without_fpu_regs_stub=NullErrorSharedWithoutFPURegs \
@@ -91,7 +91,9 @@ pub(super) const OLDEST: Release = Release {
          init_late_final_instance_field_stub=InitLateFinalInstanceField \
          call_closure_no_such_method_stub=CallClosureNoSuchMethod default_tts_stub=DefaultTypeTest \
          default_nullable_tts_stub=DefaultNullableTypeTest top_type_tts_stub=TopTypeTypeTest \
-         unreachable_tts_stub=UnreachableTypeTest slow_tts_stub=SlowTypeTest",
+         nullable_type_parameter_tts_stub=NullableTypeParameterTypeTest \
+         type_parameter_tts_stub=TypeParameterTypeTest unreachable_tts_stub=UnreachableTypeTest \
+         slow_tts_stub=SlowTypeTest",
     )],
     thread: &[First(
         "vtable is_os_thread os_thread zone current_zone_capacity zone_high_watermark top_resource \
