@@ -1,3 +1,153 @@
-//! Reads a snapshot into a heap of objects.
+//! Reads cluster streams into a heap of objects. Only this module knows Dart's version history.
 
+#![allow(missing_docs)]
+
+mod allocate;
+mod code;
+mod detect;
+mod error;
+mod fill;
+pub mod format;
+mod header;
+mod heap;
+mod named_roots;
+mod reader;
+mod roots;
+pub mod slots;
+pub(crate) mod stream;
+mod text;
+mod unformatted;
 pub mod vm;
+
+use alloc::vec::Vec;
+
+pub use code::CodeRange;
+pub use detect::{Detected, detect, headers};
+pub use error::{Fault, SnapshotError, Stage, Stop};
+use format::{ClassIds, Format};
+use hashbrown::HashMap;
+pub use header::Header;
+pub use heap::{Heap, ObjectId};
+use reader::Reader;
+pub use roots::Roots;
+use slots::{Kind, class, library};
+use stream::Stream;
+pub use text::Text;
+use vm::Target;
+
+use crate::image::{Image, SnapshotImage};
+
+/// Everything that a file's snapshots hold, read under one format.
+#[derive(Debug)]
+pub struct Snapshot {
+    pub format: &'static Format,
+    pub class_ids: ClassIds,
+    pub target: Target,
+    pub heap: Heap,
+    /// In the order of their addresses within each snapshot.
+    pub code: Vec<CodeRange>,
+    /// The VM snapshot's roots, which end with its stubs.
+    pub vm_roots: Vec<ObjectId>,
+    pub roots: Roots,
+    /// For each class id, a bit for each word of an instance that holds a raw number.
+    pub unboxed: HashMap<u32, u64>,
+    /// Whether the snapshot builds on as many of the VM's own objects as its format lists.
+    base_objects_match: bool,
+}
+
+impl Snapshot {
+    /// Reads every snapshot of `image` to its last byte, or says where that failed.
+    pub fn read(
+        file: &[u8],
+        image: &Image,
+        headers: &[Header],
+        target: Target,
+        format: &'static Format,
+    ) -> Result<Snapshot, Stop> {
+        let first = headers.first().map(|header| Stream::new(file, header.stream.start).unsigned());
+        let (heap, base_objects_match) = allocate::base_heap(format, first.and_then(Result::ok).unwrap_or(0));
+        let mut snapshot = Snapshot {
+            format,
+            class_ids: ClassIds::of(format),
+            target,
+            heap,
+            base_objects_match,
+            code: Vec::new(),
+            vm_roots: Vec::new(),
+            roots: Roots::default(),
+            unboxed: HashMap::new(),
+        };
+        for (index, (part, header)) in image.snapshots.iter().zip(headers).enumerate() {
+            let is_vm_snapshot = format.vm_snapshot && index == 0;
+            snapshot.read_part(file, part, header, is_vm_snapshot).map_err(|(stage, offset, fault)| {
+                let read = offset.saturating_sub(header.stream.start) as u64;
+                let percent = (100 * read / header.stream.len().max(1) as u64) as u8;
+                Stop { release: format.release, snapshots_read: index, stage, offset, percent, fault }
+            })?;
+        }
+        Ok(snapshot)
+    }
+
+    fn read_part(
+        &mut self,
+        file: &[u8],
+        part: &SnapshotImage,
+        header: &Header,
+        is_vm_snapshot: bool,
+    ) -> Result<(), (Stage, usize, Fault)> {
+        let stream_length = header.stream.end - part.data.start;
+        let first_object = self.heap.end();
+        let mut reader = Reader {
+            file,
+            format: self.format,
+            class_ids: &self.class_ids,
+            target: self.target,
+            heap: &mut self.heap,
+            stream: Stream::new(&file[..header.stream.end], header.stream.start),
+            stage: Stage::Header,
+            start: part.data.start,
+            data: part.data.start + stream_length.next_multiple_of(self.format.data_alignment)..part.data.end,
+            is_vm_snapshot,
+            lengths: Vec::new(),
+            present_code: 0..0,
+            placements: Vec::new(),
+            unboxed: &mut self.unboxed,
+        };
+        let mut read = || {
+            let counts = reader.counts()?;
+            reader.stage = Stage::Allocation;
+            let clusters = reader.allocate(&counts)?;
+            reader.stage = Stage::Fill;
+            reader.fill(&clusters)?;
+            reader.stage = Stage::Roots;
+            let code_by_index =
+                reader.place_code(part, &counts, first_object..reader.heap.end(), &mut self.code)?;
+            if is_vm_snapshot {
+                self.vm_roots = reader.vm_roots()?;
+            } else {
+                self.roots =
+                    reader.roots(named_roots::expected_count(self.format, self.target), &code_by_index)?;
+            }
+            Ok(())
+        };
+        read().map_err(|fault| (reader.stage, reader.stream.position(), fault))?;
+        if !is_vm_snapshot && !self.has_core_classes(file) {
+            return Err((Stage::Checks, header.stream.end, Fault::CoreLibrary));
+        }
+        Ok(())
+    }
+
+    /// Whether the classes that every program has are in one library, at the ids that the format gives.
+    /// Their names are not compared, because obfuscation changes some of them.
+    fn has_core_classes(&self, file: &[u8]) -> bool {
+        let heap = &self.heap;
+        let library_of = |name: &str| {
+            let id = self.class_ids.id(name)?;
+            let class = heap.all(Kind::Class).find(|&class| heap.number(class, class::ID) == id)?;
+            Text::of(heap, file, heap.get(heap.get(class, class::LIBRARY), library::URL))
+        };
+        ["Instance", "Smi", "Double", "Bool", "Array", "OneByteString", "Null"]
+            .iter()
+            .all(|name| library_of(name).is_some_and(|url| url == *"dart:core"))
+    }
+}

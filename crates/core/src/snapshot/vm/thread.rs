@@ -55,6 +55,12 @@ impl ThreadLayout {
         self.fields.iter().find(|(_, field)| field.name == name).map(|(bytes, _)| bytes.start)
     }
 
+    /// The fields that both layouts have in the same place.
+    pub fn shared_with(mut self, other: ThreadLayout) -> ThreadLayout {
+        self.fields.retain(|field| other.fields.contains(field));
+        self
+    }
+
     fn push(&mut self, arch: Arch, name: Cow<'static, str>, kind: ThreadFieldKind) {
         let size = match &*name {
             "unboxed_runtime_arg" => 16,

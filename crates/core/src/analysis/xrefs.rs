@@ -1,0 +1,192 @@
+//! Who uses a function, a constant, a class or a field.
+
+use alloc::vec::Vec;
+
+use hashbrown::HashMap;
+use serde::Serialize;
+
+use super::Analyzer;
+use super::index::{Site, Target};
+use crate::program::{ClassId, CodeId, CodeRole, StaticId};
+use crate::snapshot::ObjectId;
+use crate::snapshot::format::FunctionKind;
+use crate::snapshot::slots::{Kind, call_site};
+
+/// How one place uses something.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum UseKind {
+    /// Calls it directly.
+    Call,
+    /// Makes a call through the dispatch table that can reach it.
+    Virtual,
+    /// Calls a member of its name on a `dynamic` value.
+    Dynamic,
+    /// Makes a closure of it, or loads one.
+    Closure,
+    /// Loads it from the object pool.
+    Load,
+    /// Loads a constant that contains it.
+    Contains,
+    /// Reads the field.
+    Read,
+    /// Writes the field.
+    Write,
+    /// Allocates an instance of the class.
+    Allocation,
+    /// Loads a type that mentions the class, or tests for the class.
+    Type,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Use {
+    pub code: CodeId,
+    pub offset: u32,
+    pub kind: UseKind,
+    /// The object that is used, where the query was for objects.
+    pub object: ObjectId,
+    /// Whether it might reach something else instead.
+    pub possible: bool,
+}
+
+impl Use {
+    pub(super) fn at(site: &Site, kind: UseKind) -> Use {
+        Use { code: site.code, offset: site.offset, kind, object: ObjectId::ABSENT, possible: false }
+    }
+}
+
+/// A constant is reported for at most this many of the wanted objects that it contains.
+const MOST_CONTAINED: usize = 64;
+
+impl Analyzer {
+    /// Loads of any of `objects`, and of the constants and static fields that contain them.
+    pub fn uses_of_objects(&self, objects: &[ObjectId]) -> Vec<Use> {
+        let program = &self.program;
+        let mut holders: HashMap<ObjectId, Vec<ObjectId>> =
+            objects.iter().map(|&object| (object, alloc::vec![object])).collect();
+        let mut pending: Vec<_> = objects.iter().map(|&object| (object, object)).collect();
+        while let Some((part, wanted)) = pending.pop() {
+            for &container in self.containers(part) {
+                let held = holders.entry(container).or_default();
+                if held.len() < MOST_CONTAINED && !held.contains(&wanted) {
+                    held.push(wanted);
+                    pending.push((container, wanted));
+                }
+            }
+        }
+        let held_in = |object: Option<ObjectId>| object.and_then(|object| holders.get_key_value(&object));
+        let by_entry: Vec<_> = (0..program.pool_length())
+            .map(|index| held_in(program.pool_object(program.pool_offset(index))))
+            .collect();
+        let mut uses = Vec::new();
+        for site in self.sites() {
+            let found = match site.target {
+                Target::Pool(offset) => program.pool_index(offset).and_then(|index| *by_entry.get(index)?),
+                Target::Static { index, shared, store: false } => {
+                    held_in(program.initial_value(StaticId { index, shared }))
+                }
+                _ => None,
+            };
+            let Some((&loaded, held)) = found else { continue };
+            uses.extend(held.iter().map(|&object| {
+                let kind = match program.heap().kind(loaded) {
+                    Kind::CallSite => UseKind::Dynamic,
+                    Kind::Closure | Kind::Function => UseKind::Closure,
+                    _ if loaded == object => UseKind::Load,
+                    _ => UseKind::Contains,
+                };
+                Use { object, ..Use::at(site, kind) }
+            }));
+        }
+        uses
+    }
+
+    pub fn uses_of_pool_entry(&self, offset: u32) -> Vec<Use> {
+        self.sites()
+            .filter(|site| site.target == Target::Pool(offset))
+            .map(|site| Use::at(site, UseKind::Load))
+            .collect()
+    }
+
+    pub fn uses_of_static(&self, id: StaticId) -> Vec<Use> {
+        let access = |site: &Site| match site.target {
+            Target::Static { index, shared, store } if id == (StaticId { index, shared }) => {
+                Some(Use::at(site, if store { UseKind::Write } else { UseKind::Read }))
+            }
+            _ => None,
+        };
+        self.sites().filter_map(access).collect()
+    }
+
+    /// Direct, virtual and dynamic calls, and the making of closures.
+    pub fn callers(&self, callee: CodeId) -> Vec<Use> {
+        let (program, heap) = (&self.program, self.program.heap());
+        let functions = program.functions_of(callee);
+        let reaches = |selector: &crate::program::Selector| {
+            selector.implementations.iter().any(|one| one.code == callee)
+        };
+        let offsets: Vec<_> = program
+            .selectors()
+            .all()
+            .filter(|(_, selector)| reaches(selector))
+            .map(|(offset, _)| offset)
+            .collect();
+        let (mut uses, mut virtual_sites) = (Vec::new(), Vec::new());
+        for site in self.sites() {
+            match site.target {
+                Target::Code(code) if code == callee => uses.push(Use::at(site, UseKind::Call)),
+                Target::Dispatch(offset) if offsets.contains(&offset) => virtual_sites.push(*site),
+                _ => {}
+            }
+        }
+        uses.extend(self.virtual_callers(callee, &virtual_sites));
+
+        let is_tear_off_of_callee = |&id: &ObjectId| {
+            program.function_kind(id) == FunctionKind::TearOff
+                && program.enclosing_functions(id).nth(1).is_some_and(|parent| functions.contains(&parent))
+        };
+        let mut wanted: Vec<_> =
+            heap.all(Kind::Function).filter(is_tear_off_of_callee).chain(functions.iter().copied()).collect();
+        wanted.extend(program.range(callee).object.non_null());
+        let names: Vec<_> = functions
+            .iter()
+            .filter(|&&id| program.has_receiver(id))
+            .map(|&id| program.member_name(id))
+            .collect();
+        wanted.extend(heap.all(Kind::CallSite).filter(|&site| {
+            let called = program.identifier(heap.get(site, call_site::NAME));
+            names.iter().any(|name| *name == called || Some(&**name) == called.strip_prefix("dyn:"))
+        }));
+        uses.extend(self.uses_of_objects(&wanted).into_iter().map(|found| match found.kind {
+            UseKind::Contains => Use { kind: UseKind::Closure, object: ObjectId::ABSENT, ..found },
+            kind => Use { possible: kind == UseKind::Dynamic, object: ObjectId::ABSENT, ..found },
+        }));
+        uses
+    }
+
+    fn virtual_callers(&self, _callee: CodeId, sites: &[Site]) -> Vec<Use> {
+        sites.iter().map(|site| Use { possible: true, ..Use::at(site, UseKind::Virtual) }).collect()
+    }
+
+    pub fn uses_of_field(&self, _class: ClassId, _offset: i32) -> Vec<Use> {
+        Vec::new()
+    }
+
+    /// Allocations, constants of the class, and types that mention it.
+    pub fn uses_of_class(&self, class: ClassId) -> Vec<Use> {
+        let (program, heap) = (&self.program, self.program.heap());
+        let allocates = |site: &&Site| matches!(site.target, Target::Code(code) if program.role(code) == CodeRole::Allocation(class));
+        let mut uses: Vec<_> =
+            self.sites().filter(allocates).map(|site| Use::at(site, UseKind::Allocation)).collect();
+        let types: Vec<_> =
+            heap.all(Kind::Type).filter(|&id| program.class_of_type(id) == Some(class)).collect();
+        uses.extend(
+            self.uses_of_objects(&types).into_iter().map(|found| Use { kind: UseKind::Type, ..found }),
+        );
+        let constants: Vec<_> =
+            heap.all(Kind::Instance).filter(|&id| program.class_of_object(id) == Some(class)).collect();
+        uses.extend(self.uses_of_objects(&constants));
+        uses
+    }
+}

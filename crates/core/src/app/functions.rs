@@ -1,0 +1,102 @@
+//! Listing and finding functions.
+
+use alloc::borrow::Cow;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use serde::Serialize;
+
+use super::App;
+use crate::program::{CodeId, CodeRole, FunctionKind, NameSource, Origin};
+
+/// A piece of compiled code: a function, several identical ones, or a stub.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Function<'a> {
+    /// Where its code starts.
+    pub address: u64,
+    /// Where a direct call enters it.
+    pub entry: u64,
+    /// The length of its code.
+    pub size: u32,
+    /// As the Dart compiler spells it in symbol tables and stack traces.
+    pub name: &'a str,
+    /// The other functions that compiled to the same code.
+    pub aliases: Vec<String>,
+    /// What it is.
+    pub kind: FunctionKind,
+    /// The URL of its library.
+    pub library: Option<Cow<'a, str>>,
+    /// The id of its class.
+    pub class_id: Option<u32>,
+    /// Whose code it is.
+    pub origin: Origin,
+    /// Where its name is from.
+    pub name_source: NameSource,
+    /// Why an inferred name is believed.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub name_reason: Option<&'a str>,
+}
+
+impl App {
+    pub(crate) fn describe_code(&self, id: CodeId) -> Function<'_> {
+        let program = self.program();
+        let (range, name, library) = (program.range(id), program.code_name(id), program.library_of_code(id));
+        let unowned = if program.role(id) == CodeRole::Dart { Origin::Unknown } else { Origin::Vm };
+        Function {
+            address: range.address,
+            entry: range.address + u64::from(program.entry_offset(id)),
+            size: range.size,
+            name: &name.name,
+            aliases: program.aliases(id),
+            kind: program.code_kind(id),
+            origin: library.as_ref().map_or(unowned, |url| program.origin_of(url)),
+            library,
+            class_id: program
+                .class_of_code(id)
+                .filter(|&class| !program.is_top_level(class))
+                .map(|class| class.0),
+            name_source: name.source,
+            name_reason: program
+                .renames()
+                .code
+                .get(&id)
+                .filter(|rename| rename.source == name.source)
+                .and_then(|rename| rename.reason.as_deref()),
+        }
+    }
+
+    /// Every function, in the order of their addresses.
+    pub fn functions(&self) -> impl ExactSizeIterator<Item = Function<'_>> {
+        self.program().all_code().map(|id| self.describe_code(id))
+    }
+
+    /// The function that `address` is in.
+    pub fn function_at(&self, address: u64) -> Option<Function<'_>> {
+        Some(self.describe_code(self.program().code_at(address)?))
+    }
+
+    /// The functions that have exactly this name or alias. Without any, those that have it after a class.
+    pub fn functions_named(&self, name: &str) -> Vec<Function<'_>> {
+        let program = self.program();
+        let having = |matches: &dyn Fn(&str) -> bool| -> Vec<_> {
+            let has = |&id: &CodeId| {
+                matches(&program.code_name(id).name) || program.aliases(id).iter().any(|alias| matches(alias))
+            };
+            program.all_code().filter(has).map(|id| self.describe_code(id)).collect()
+        };
+        let exact = having(&|other| other == name);
+        if exact.is_empty() {
+            having(&|other| other.strip_suffix(name).is_some_and(|before| before.ends_with(['.', ' '])))
+        } else {
+            exact
+        }
+    }
+
+    /// Where to start reading: the app's `main`, or the largest of its own functions if that was inlined.
+    pub fn main(&self) -> Option<Function<'_>> {
+        let largest =
+            || self.functions().min_by_key(|function| (function.origin, core::cmp::Reverse(function.size)));
+        self.program().main().map(|id| self.describe_code(id)).or_else(largest)
+    }
+}

@@ -1,0 +1,174 @@
+//! The facts about a build.
+
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use serde::Serialize;
+
+use super::App;
+use crate::Arch;
+use crate::package::{Binary, Package};
+use crate::program::CodeRole;
+use crate::snapshot::slots::Kind;
+use crate::snapshot::{Header, vm};
+
+/// Where the app came from, and what was noticed while opening it.
+pub(super) struct Provenance {
+    pub package: Package,
+    pub binary: Binary,
+    pub header: Header,
+    /// The releases that fit, best first; none if no format does.
+    pub releases: Vec<&'static str>,
+    pub warnings: Vec<String>,
+}
+
+/// How the Dart version was found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum VersionSource {
+    /// The snapshot's hash is that of a known release, and the snapshot reads as one.
+    Hash,
+    /// The hash is unknown or wrong, and the snapshot reads whole in this release's format.
+    Structure,
+}
+
+/// The facts about a build.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct Info {
+    /// Such as `3.9`. None if no known format fits.
+    pub dart_version: Option<String>,
+    /// How that was found.
+    pub version_source: Option<VersionSource>,
+    /// The Dart versions that it can be, in words, such as `3.9.0 to 3.9.4`.
+    pub dart_versions: Option<String>,
+    /// The Flutter versions that ship those, in words.
+    pub flutter_versions: Option<String>,
+    /// The digest of the VM's source that the snapshot claims.
+    pub snapshot_hash: String,
+    /// The VM's build options.
+    pub features: String,
+    /// What the code runs on.
+    pub arch: Arch,
+    /// All the architectures in the package, best first.
+    pub architectures: Vec<Arch>,
+    /// Whether references in the heap are 32 bits wide on a 64-bit processor.
+    pub compressed_pointers: bool,
+    /// Whether it is a profile build rather than a release build.
+    pub profile: bool,
+    /// Whether its names are scrambled.
+    pub obfuscated: bool,
+    /// Whether its source lines and most of its functions' names were moved to a separate file.
+    pub split_debug_info: bool,
+    /// What was opened, in words, such as `APK`.
+    pub container: &'static str,
+    /// The path of the binary that was read.
+    pub binary: String,
+    /// The binary's build id, in hexadecimal.
+    pub build_id: Option<String>,
+    /// The package name or bundle identifier, from the manifest.
+    pub app_id: Option<String>,
+    /// The app's version, from the manifest.
+    pub app_version: Option<String>,
+    /// The name of the app's own Dart package.
+    pub dart_package: Option<String>,
+    /// The paths of deferred units, which are not analysed.
+    pub deferred_units: Vec<String>,
+    /// How many pieces of code there are, stubs included.
+    pub functions: usize,
+    /// How many classes there are.
+    pub classes: usize,
+    /// How many libraries there are.
+    pub libraries: usize,
+    /// How many strings there are.
+    pub strings: usize,
+    /// How many entries the object pool has.
+    pub pool_entries: usize,
+    /// Sentences for the user about what is odd or missing.
+    pub warnings: Vec<String>,
+}
+
+impl App {
+    /// The facts about the build.
+    pub fn info(&self) -> Info {
+        let (program, Provenance { package, binary, header, releases, .. }) =
+            (self.program(), &self.provenance);
+        let known = program.known_release.as_ref();
+        let either = |names: Vec<String>| Some(names.join(" or ")).filter(|text| !text.is_empty());
+        let in_words = |release: &&str| {
+            release
+                .strip_suffix("-dev")
+                .map_or(String::from(*release), |next| format!("a pre-release of {next}"))
+        };
+        let series = releases.iter().filter_map(|release| vm::flutter_series(release)).map(String::from);
+        Info {
+            dart_version: releases.first().map(|release| release.trim_end_matches("-dev").into()),
+            version_source: releases
+                .first()
+                .map(|_| if known.is_some() { VersionSource::Hash } else { VersionSource::Structure }),
+            dart_versions: known
+                .map(|known| known.dart.into())
+                .or(either(releases.iter().map(in_words).collect())),
+            flutter_versions: known
+                .and_then(|known| known.flutter)
+                .map(String::from)
+                .or(either(series.collect())),
+            snapshot_hash: header.hash.clone(),
+            features: header.features.clone(),
+            arch: program.image.arch,
+            architectures: package.architectures(),
+            compressed_pointers: program.snapshot.target.compressed_pointers,
+            profile: !program.snapshot.target.product,
+            obfuscated: program.is_obfuscated(),
+            split_debug_info: self.has_split_debug_info(),
+            container: package.kind.name(),
+            binary: binary.path.clone(),
+            build_id: program
+                .image
+                .build_id
+                .as_ref()
+                .map(|id| id.iter().map(|byte| format!("{byte:02x}")).collect()),
+            app_id: package.app.id.clone(),
+            app_version: package.app.version.clone(),
+            dart_package: program.own_package().map(String::from),
+            deferred_units: package.deferred_units.clone(),
+            functions: program.code_count(),
+            classes: program.classes().count(),
+            libraries: program.libraries().count(),
+            strings: program.heap().all(Kind::String).count(),
+            pool_entries: program.pool_length(),
+            warnings: self.warnings(),
+        }
+    }
+
+    fn has_split_debug_info(&self) -> bool {
+        let program = self.program();
+        let is_dropped = |id| program.role(id) == CodeRole::Dart && program.functions_of(id).is_empty();
+        ["dwarf_stack_traces_mode", "dwarf_stack_traces"]
+            .iter()
+            .any(|feature| self.provenance.header.has_feature(feature))
+            || !self.provenance.releases.is_empty()
+                && 2 * program.all_code().filter(|&id| is_dropped(id)).count() > program.code_count()
+    }
+
+    /// Sentences for the user about what is odd or missing.
+    pub fn warnings(&self) -> Vec<String> {
+        let (program, provenance) = (self.program(), &self.provenance);
+        let mut warnings = [&provenance.package.warnings[..], &provenance.warnings].concat();
+        if self.analyzer.isa.is_none() {
+            warnings.push(format!(
+                "Code for {} is not decoded. Functions, classes, strings and the pool are listed.",
+                program.image.arch
+            ));
+        }
+        if !provenance.package.deferred_units.is_empty() {
+            warnings.push(format!(
+                "Code in deferred units is not analysed: {}.",
+                provenance.package.deferred_units.join(", ")
+            ));
+        }
+        warnings
+    }
+}

@@ -1,0 +1,55 @@
+//! The library's public face: one opened app, and the questions that it answers.
+
+mod classes;
+mod functions;
+mod info;
+mod open;
+mod references;
+mod values;
+
+use alloc::vec::Vec;
+
+pub use classes::{Class, ClassDetails, Field};
+pub use functions::Function;
+pub use info::{Info, VersionSource};
+pub use open::{OpenOptions, Progress};
+pub use references::Reference;
+pub use values::{PoolEntry, StringConstant};
+
+use crate::analysis::Analyzer;
+use crate::listing::{Card, Instruction, Link, Listing};
+use crate::program::Program;
+
+/// A Flutter or Dart app's compiled code. Its functions are analysed when they are asked for, from any
+/// number of threads.
+pub struct App {
+    pub(crate) analyzer: Analyzer,
+    provenance: info::Provenance,
+}
+
+impl App {
+    pub(crate) fn program(&self) -> &Program {
+        &self.analyzer.program
+    }
+
+    /// The annotated listing of the function that `address` is in.
+    pub fn listing(&self, address: u64) -> Option<Listing> {
+        Some(self.analyzer.listing(self.program().code_at(address)?))
+    }
+
+    /// The same function as instructions with structured notes.
+    pub fn instructions(&self, address: u64) -> Option<Vec<Instruction>> {
+        Some(self.analyzer.instructions(self.program().code_at(address)?))
+    }
+
+    /// Explains what a span links to.
+    pub fn describe(&self, link: Link) -> Option<Card> {
+        self.analyzer.card(link)
+    }
+
+    /// The layers under this type, for the project's own tests and tools. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn internals(&self) -> &Analyzer {
+        &self.analyzer
+    }
+}

@@ -1,0 +1,183 @@
+//! Classes, their hierarchy, and the libraries they are in.
+
+use alloc::borrow::Cow;
+use alloc::vec::Vec;
+
+use hashbrown::HashMap;
+
+use super::Program;
+use crate::grouped::Grouped;
+use crate::snapshot::slots::{Kind, class, library, r#type, type_ref};
+use crate::snapshot::{Heap, ObjectId, Snapshot};
+
+/// Real hierarchies are a few dozen deep at most. One that is deeper, or a cycle, is cut here.
+const DEEPEST_HIERARCHY: usize = 128;
+const ABSTRACT_BIT: u32 = 6;
+
+/// The number that the VM knows a class by, and that its instances have in their header.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct ClassId(pub u32);
+
+pub(super) struct Classes {
+    /// By class id. A library's top-level class has an id far above these, and no instances.
+    objects: Vec<ObjectId>,
+    top_level: HashMap<u32, ObjectId>,
+    superclasses: Vec<Option<ClassId>>,
+    subclasses: Grouped<ClassId>,
+}
+
+impl Classes {
+    pub fn new(snapshot: &Snapshot) -> Classes {
+        let heap = &snapshot.heap;
+        let (mut objects, mut top_level) = (Vec::new(), HashMap::new());
+        for object in heap.all(Kind::Class) {
+            let id = heap.number(object, class::ID);
+            if id >> snapshot.format.class_id_bits != 0 {
+                top_level.insert(id, object);
+            } else {
+                objects.resize(objects.len().max(id as usize + 1), ObjectId::ABSENT);
+                objects[id as usize] = object;
+            }
+        }
+        let mut superclasses: Vec<_> = objects
+            .iter()
+            .map(|&object| class_of_type(heap, heap.get(object, class::SUPER_TYPE)))
+            .map(|id| id.filter(|id| objects.get(id.0 as usize).is_some_and(|object| !object.is_null())))
+            .collect();
+        for id in 0..superclasses.len() {
+            let mut ancestors =
+                core::iter::successors(superclasses[id], |above| superclasses[above.0 as usize]);
+            if ancestors.nth(DEEPEST_HIERARCHY).is_some() {
+                superclasses[id] = None;
+            }
+        }
+        let edges =
+            (0..).zip(&superclasses).filter_map(|(id, above)| Some(((*above)?.0 as usize, ClassId(id))));
+        Classes { subclasses: Grouped::new(objects.len(), edges), objects, top_level, superclasses }
+    }
+}
+
+fn class_of_type(heap: &Heap, id: ObjectId) -> Option<ClassId> {
+    let id = heap.get(id, type_ref::TYPE).non_null().unwrap_or(id);
+    let boxed = heap.integer(heap.get(id, r#type::CLASS_ID_OBJECT));
+    (heap.kind(id) == Kind::Type)
+        .then(|| ClassId(boxed.map_or(heap.number(id, r#type::CLASS_ID), |id| id as u32)))
+}
+
+impl Program {
+    /// One more than the highest id of a class that can have instances.
+    pub fn class_count(&self) -> u32 {
+        self.classes.objects.len() as u32
+    }
+
+    /// Every class but the libraries' top-level ones.
+    pub fn classes(&self) -> impl Iterator<Item = ClassId> + Clone + '_ {
+        (0..self.class_count()).map(ClassId).filter(|&id| !self.class_object(id).is_null())
+    }
+
+    /// Null for an id that no class in the snapshot has.
+    #[inline]
+    pub fn class_object(&self, id: ClassId) -> ObjectId {
+        let object = self.classes.objects.get(id.0 as usize).or_else(|| self.classes.top_level.get(&id.0));
+        object.copied().unwrap_or_default()
+    }
+
+    pub fn class_id(&self, object: ObjectId) -> Option<ClassId> {
+        (self.heap().kind(object) == Kind::Class).then(|| ClassId(self.heap().number(object, class::ID)))
+    }
+
+    /// The class that the VM's source calls `name`.
+    pub fn predefined_class(&self, name: &str) -> Option<ClassId> {
+        self.snapshot.class_ids.id(name).map(ClassId)
+    }
+
+    /// The VM's name for a class that it predefines.
+    pub fn predefined_name(&self, id: ClassId) -> Option<&'static str> {
+        self.snapshot.class_ids.name(id.0)
+    }
+
+    /// Whether it only stands for a library's top-level members.
+    pub fn is_top_level(&self, id: ClassId) -> bool {
+        id.0 >> self.snapshot.format.class_id_bits != 0
+    }
+
+    /// Whether it can have instances.
+    pub fn is_concrete(&self, id: ClassId) -> bool {
+        let object = self.class_object(id);
+        !object.is_null() && self.heap().number(object, class::STATE) >> ABSTRACT_BIT & 1 == 0
+    }
+
+    pub fn class_of_type(&self, id: ObjectId) -> Option<ClassId> {
+        class_of_type(self.heap(), id)
+    }
+
+    pub fn superclass(&self, id: ClassId) -> Option<ClassId> {
+        *self.classes.superclasses.get(id.0 as usize)?
+    }
+
+    /// The class, then its superclasses up to `Object`.
+    pub fn ancestry(&self, id: ClassId) -> impl Iterator<Item = ClassId> + Clone + '_ {
+        core::iter::successors(Some(id), |&id| self.superclass(id))
+    }
+
+    /// The classes that extend it directly.
+    pub fn subclasses(&self, id: ClassId) -> &[ClassId] {
+        self.classes.subclasses.get(id.0 as usize)
+    }
+
+    /// The types that it says it implements. A mixin application has its mixin last.
+    pub fn interfaces(&self, id: ClassId) -> impl DoubleEndedIterator<Item = ObjectId> + '_ {
+        self.heap().elements(self.heap().get(self.class_object(id), class::INTERFACES), Kind::Array)
+    }
+
+    /// For a class that only applies a mixin, the mixin.
+    pub fn mixin(&self, id: ClassId) -> Option<ClassId> {
+        let state = self.heap().number(self.class_object(id), class::STATE);
+        let applies = state >> self.snapshot.format.mixin_application_bit & 1 == 1;
+        self.class_of_type(self.interfaces(id).next_back().filter(|_| applies)?)
+    }
+
+    /// The class after `extends`, and those after `with`.
+    pub fn declared_superclass(&self, id: ClassId) -> (Option<ClassId>, Vec<ClassId>) {
+        let mut mixins: Vec<_> = self.ancestry(id).skip(1).map_while(|above| self.mixin(above)).collect();
+        mixins.reverse();
+        (self.ancestry(id).nth(1 + mixins.len()), mixins)
+    }
+
+    /// The nearest class that both are, or extend.
+    pub fn common_superclass(&self, one: ClassId, other: ClassId) -> Option<ClassId> {
+        self.ancestry(one).find(|&above| self.ancestry(other).any(|id| id == above))
+    }
+
+    pub fn libraries(&self) -> impl Iterator<Item = ObjectId> + '_ {
+        self.heap().all(Kind::Library)
+    }
+
+    pub fn library_of(&self, id: ClassId) -> Option<ObjectId> {
+        self.heap().get(self.class_object(id), class::LIBRARY).non_null()
+    }
+
+    /// Such as `dart:core` or `package:app/main.dart`.
+    pub fn library_url(&self, library: ObjectId) -> Cow<'_, str> {
+        self.url(self.heap().get(library, library::URL))
+    }
+
+    /// The class of a constant.
+    pub fn class_of_object(&self, id: ObjectId) -> Option<ClassId> {
+        use crate::snapshot::slots::{instance, string, typed_data};
+        let heap = self.heap();
+        self.predefined_class(match heap.kind(id) {
+            Kind::Instance => return Some(ClassId(heap.number(id, instance::CLASS_ID))),
+            Kind::TypedData => return Some(ClassId(heap.number(id, typed_data::CLASS_ID))),
+            Kind::String if heap.number(id, string::TWO_BYTE) == 0 => "OneByteString",
+            Kind::String => "TwoByteString",
+            Kind::True | Kind::False => "Bool",
+            Kind::Double => "Double",
+            Kind::Closure => "Closure",
+            Kind::Map => "ConstMap",
+            Kind::Set => "ConstSet",
+            Kind::Record => "Record",
+            _ => return None,
+        })
+    }
+}

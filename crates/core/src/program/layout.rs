@@ -1,0 +1,70 @@
+//! Where the VM's own objects keep their fields. Offsets are in bytes from an object's start, untagged.
+
+use crate::snapshot::vm::Target;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Layout {
+    /// The size of a machine word, and so of a pool entry, a stack slot and an object's header.
+    pub word: i32,
+    /// The size of a reference in an object.
+    pub reference: i32,
+}
+
+impl Layout {
+    pub fn new(target: Target) -> Layout {
+        let word = target.arch.word_size() as i32;
+        Layout { word, reference: if target.compressed_pointers { 4 } else { word } }
+    }
+
+    pub fn is_compressed(self) -> bool {
+        self.word != self.reference
+    }
+
+    /// The offset of the reference with this index after the header.
+    pub fn field(self, index: i32) -> i32 {
+        self.word + index * self.reference
+    }
+
+    /// Of an array, after its type arguments; a growable list has it in the same place.
+    pub fn list_length(self) -> i32 {
+        self.field(1)
+    }
+
+    /// An array's elements, or the array that backs a growable list.
+    pub fn list_data(self) -> i32 {
+        self.field(2)
+    }
+
+    /// After the number of variables.
+    pub fn context_parent(self) -> i32 {
+        self.field(1)
+    }
+
+    pub fn context_variables(self) -> i32 {
+        self.field(2)
+    }
+
+    /// After the shape, which is padded to a word.
+    pub fn record_fields(self) -> i32 {
+        2 * self.word
+    }
+
+    /// The value of a boxed integer or double.
+    pub fn boxed_value(self) -> i32 {
+        8
+    }
+
+    pub fn string_data(self) -> i32 {
+        self.word + 8
+    }
+
+    /// Past the pointer to the data, and the length.
+    pub fn typed_data(self) -> i32 {
+        3 * self.word
+    }
+
+    /// The first entry of the object pool.
+    pub fn pool_entries(self) -> i32 {
+        2 * self.word
+    }
+}

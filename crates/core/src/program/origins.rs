@@ -1,0 +1,109 @@
+//! Whose code a library is, and where a function is in its source.
+
+use alloc::borrow::Cow;
+use alloc::string::String;
+
+use serde::Serialize;
+
+use super::{CodeId, FrameFunction, Program};
+use crate::snapshot::ObjectId;
+
+/// The packages that come with Flutter.
+const FLUTTER_PACKAGES: [&str; 4] = ["flutter", "flutter_localizations", "flutter_web_plugins", "sky_engine"];
+
+/// Whose code something is, the most interesting first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Origin {
+    /// The package that has the app's `main`.
+    App,
+    /// Nothing says, as in an obfuscated build.
+    Unknown,
+    /// A package that the app depends on.
+    Package,
+    /// The Flutter framework.
+    Flutter,
+    /// A `dart:` library.
+    Sdk,
+    /// The VM's stubs.
+    Vm,
+}
+
+/// `http` for `package:http/http.dart`, and `dart` for `dart:core`.
+pub fn package_of(url: &str) -> Option<&str> {
+    match url.split_once(':')? {
+        ("package", path) => path.split('/').next(),
+        ("dart", _) => Some("dart"),
+        _ => None,
+    }
+}
+
+impl Program {
+    /// The app's `main`. Flutter wraps it in a generated one, which is passed over if there is another.
+    pub fn main(&self) -> Option<CodeId> {
+        let root = self.snapshot.root("root_library");
+        let is_main = |&id: &CodeId| {
+            self.code_name(id).name == "main"
+                && !self.functions_of(id).first().is_some_and(|&function| self.is_closure(function))
+        };
+        self.all_code().filter(is_main).min_by_key(|&id| {
+            let is_generated = self
+                .library_of_code(id)
+                .is_none_or(|url| url.starts_with("dart:") || url.contains(".dart_tool"));
+            (is_generated, self.class_of_code(id).and_then(|class| self.library_of(class)) != Some(root))
+        })
+    }
+
+    /// The package of the library that the program starts in. A script outside any package belongs to the
+    /// one that it is named after, or whose folder it is in.
+    pub(super) fn find_own_package(&self) -> Option<String> {
+        let root = self.snapshot.root("root_library").non_null().map(|root| self.library_url(root));
+        let urls = || self.libraries().map(|library| self.library_url(library));
+        let start = root.filter(|url| !url.contains(".dart_tool"));
+        let start = start
+            .or_else(|| urls().find(|url| url.starts_with("package:") && url.ends_with("/main.dart")))?;
+        let named = |part: &&str| urls().any(|url| package_of(&url) == Some(part));
+        package_of(&start)
+            .or_else(|| start.trim_end_matches(".dart").rsplit('/').take(4).find(named))
+            .map(String::from)
+    }
+
+    /// Obfuscation leaves the URLs of the SDK's libraries, and turns all others into short identifiers.
+    pub fn is_obfuscated(&self) -> bool {
+        let urls = self
+            .libraries()
+            .map(|library| self.verbatim(self.heap().get(library, crate::snapshot::slots::library::URL)));
+        urls.filter(|url| !url.is_empty() && !url.contains(':')).count() > 1
+    }
+
+    pub fn origin_of(&self, url: &str) -> Origin {
+        match package_of(url) {
+            Some("dart") => Origin::Sdk,
+            Some(package) if FLUTTER_PACKAGES.contains(&package) => Origin::Flutter,
+            Some(package) if Some(package) == self.own_package() => Origin::App,
+            Some(_) => Origin::Package,
+            None if url.starts_with("file:") => Origin::App,
+            None => Origin::Unknown,
+        }
+    }
+
+    /// The URL of the library that the code is in.
+    pub fn library_of_code(&self, id: CodeId) -> Option<Cow<'_, str>> {
+        if let Some(url) = self.renames.libraries.get(&id) {
+            return Some(url.as_str().into());
+        }
+        let library: ObjectId = self.library_of(self.class_of_code(id)?)?;
+        Some(self.library_url(library))
+    }
+
+    /// The file that the code was compiled from, and the first line of it that the code mentions.
+    pub fn place_of(&self, id: CodeId) -> Option<(Cow<'_, str>, Option<u32>)> {
+        let map = self.source_map(id);
+        let own = map.outermost_frames().filter(|frame| frame.line.is_some()).min_by_key(|frame| frame.line);
+        let function = own
+            .map(|frame| frame.function)
+            .or(self.functions_of(id).first().map(|&id| FrameFunction::Object(id)))?;
+        Some((self.frame_file(function)?, own.and_then(|frame| frame.line)))
+    }
+}
