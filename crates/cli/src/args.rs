@@ -1,0 +1,117 @@
+//! The command line's grammar.
+
+use std::path::PathBuf;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::{Args, Parser, Subcommand, ValueEnum};
+use dartscope_core::{Arch, View};
+
+/// Reads a Flutter app's compiled Dart as annotated functions.
+#[derive(Parser)]
+#[command(name = "dartscope", version, max_term_width = 100)]
+pub struct Cli {
+    #[command(subcommand)]
+    pub command: Command,
+    #[command(flatten)]
+    pub options: Options,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Options for every command")]
+pub struct Options {
+    /// Print one JSON object a line
+    #[arg(long, global = true)]
+    pub json: bool,
+    /// Which of a package's architectures to read [default: the best there is]
+    #[arg(long, global = true, value_parser = arch_parser())]
+    pub arch: Option<Arch>,
+}
+
+fn arch_parser() -> impl TypedValueParser<Value = Arch> {
+    PossibleValuesParser::new(["arm64", "arm", "x64", "riscv64"])
+        .try_map(|name| Arch::from_name(&name).ok_or("unknown"))
+}
+
+#[derive(Args)]
+pub struct AppFile {
+    /// An APK, AAB, XAPK, IPA or other package, a binary, or a folder (of split APKs, for one)
+    pub file: PathBuf,
+}
+
+#[derive(Args)]
+pub struct Filtered {
+    #[command(flatten)]
+    pub app: AppFile,
+    /// Keep only what contains this text, in either case
+    pub pattern: Option<String>,
+}
+
+#[derive(Subcommand)]
+pub enum Command {
+    /// Show the facts about a build
+    Info(AppFile),
+    /// List functions, by name or library
+    Functions(Filtered),
+    /// List classes with their fields and methods, by name or library
+    Classes(Filtered),
+    /// List strings
+    Strings(Filtered),
+    /// List the object pool
+    Pool(Filtered),
+    /// Show annotated functions
+    Disasm(Disasm),
+    /// List the places that use a function, a class, a field, a pool entry or a string
+    Xrefs(Xrefs),
+    /// Print a script that completes commands in a shell
+    Completions {
+        /// The shell
+        shell: clap_complete::Shell,
+    },
+}
+
+#[derive(Args)]
+pub struct Disasm {
+    #[command(flatten)]
+    pub app: AppFile,
+    /// A function's name, or an address inside it
+    #[arg(value_name = "NAME|0xADDRESS", required_unless_present = "all", conflicts_with = "all")]
+    pub functions: Vec<String>,
+    /// Show every function
+    #[arg(long)]
+    pub all: bool,
+    /// Which rows to show
+    #[arg(long, value_enum, default_value_t = ViewName::Both)]
+    pub view: ViewName,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+pub enum ViewName {
+    /// Dart-like statements only
+    Statements,
+    /// Statements over their instructions, with bookkeeping folded
+    Both,
+    /// Every instruction
+    Instructions,
+}
+
+impl From<ViewName> for View {
+    fn from(name: ViewName) -> View {
+        match name {
+            ViewName::Statements => View::Statements,
+            ViewName::Both => View::Both,
+            ViewName::Instructions => View::Instructions,
+        }
+    }
+}
+
+#[derive(Args)]
+pub struct Xrefs {
+    #[command(flatten)]
+    pub app: AppFile,
+    /// A function, a class, Class.field, an address in a function, or a pool entry such as pp+0x68
+    #[arg(value_name = "NAME|0xADDRESS", required_unless_present = "string", conflicts_with = "string")]
+    pub target: Option<String>,
+    /// Find the uses of every string that contains this text
+    #[arg(long, value_name = "TEXT")]
+    pub string: Option<String>,
+}

@@ -1,0 +1,6 @@
+//! One module for each family of commands.
+
+pub mod disasm;
+pub mod info;
+pub mod lists;
+pub mod xrefs;

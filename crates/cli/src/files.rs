@@ -1,0 +1,79 @@
+//! Opens what the user names: a file or a folder.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom};
+use std::path::{Path, PathBuf};
+
+use dartscope_core::{App, Input, OpenOptions, Source};
+use walkdir::WalkDir;
+
+use crate::args::Options;
+use crate::failure::Failure;
+use crate::output;
+
+/// Opened for each read, so that a folder of any size needs no more than one descriptor.
+struct FileSource {
+    path: PathBuf,
+    size: u64,
+}
+
+impl Source for FileSource {
+    fn size(&self) -> u64 {
+        self.size
+    }
+
+    fn read_at(&self, offset: u64, buffer: &mut [u8]) -> Result<(), String> {
+        let mut read = || {
+            let mut file = File::open(&self.path)?;
+            file.seek(SeekFrom::Start(offset))?;
+            file.read_exact(buffer)
+        };
+        read().map_err(|error| error.to_string())
+    }
+}
+
+pub fn unreadable(path: &Path, error: impl Into<io::Error>) -> Failure {
+    Failure::Input(format!("{} could not be read: {}.", path.display(), error.into()))
+}
+
+/// The file itself, or the files under a folder with their paths in it.
+fn sources(path: &Path) -> Result<Vec<(String, FileSource)>, Failure> {
+    let metadata = path.metadata().map_err(|error| unreadable(path, error))?;
+    if metadata.is_file() {
+        let name = path.file_name().unwrap_or_default().to_string_lossy().into();
+        return Ok(vec![(name, FileSource { path: path.into(), size: metadata.len() })]);
+    }
+    if !metadata.is_dir() {
+        return Err(Failure::Input(format!(
+            "{} is not a file or a folder. Save a pipe's content to a file first.",
+            path.display()
+        )));
+    }
+    let mut sources = Vec::new();
+    for entry in WalkDir::new(path).sort_by_file_name() {
+        let entry = entry.map_err(|error| unreadable(path, error))?;
+        if entry.file_type().is_file() {
+            let size = entry.metadata().map_err(|error| unreadable(entry.path(), error))?.len();
+            let name =
+                entry.path().strip_prefix(path).unwrap_or(entry.path()).to_string_lossy().replace('\\', "/");
+            sources.push((name, FileSource { path: entry.into_path(), size }));
+        }
+    }
+    Ok(sources)
+}
+
+/// Opens an app with nothing added to it.
+pub fn open_plain(path: &Path, options: &Options) -> Result<App, Failure> {
+    let sources = sources(path)?;
+    let inputs: Vec<_> = sources.iter().map(|(name, source)| Input { name, source }).collect();
+    let mut choices = OpenOptions::default();
+    choices.arch = options.arch;
+    Ok(App::open(&inputs, choices)?)
+}
+
+/// Opens an app with all that the options add to it, and prints its warnings.
+pub fn open(path: &Path, options: &Options) -> Result<App, Failure> {
+    let app = open_plain(path, options)?;
+    app.warnings().iter().for_each(|warning| output::tell("warning", warning));
+    Ok(app)
+}

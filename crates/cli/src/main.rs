@@ -1,0 +1,47 @@
+//! The `dartscope` command.
+
+mod args;
+mod commands;
+mod failure;
+mod files;
+mod lookup;
+mod output;
+mod paint;
+
+use std::io::{self, Write};
+use std::process::ExitCode;
+
+use args::{AppFile, Cli, Command, Filtered};
+use clap::{CommandFactory, Parser};
+use commands::lists::List;
+use dartscope_core::App;
+use failure::Failure;
+use output::Painter;
+
+fn main() -> ExitCode {
+    run(&Cli::parse()).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+}
+
+fn run(Cli { command, options }: &Cli) -> Result<(), Failure> {
+    let (json, painter) = (options.json, Painter { colour: output::use_colour() });
+    // The process ends with the command, which frees the app faster than dropping it would.
+    let open = |app: &AppFile| {
+        files::open(&app.file, options).map(|app| &*Box::leak::<'static>(Box::<App>::new(app)))
+    };
+    let list =
+        |args: &Filtered| open(&args.app).map(|app| List::new(app, args.pattern.as_deref(), json, painter));
+    match command {
+        Command::Info(app) => commands::info::run(open(app)?, json, painter),
+        Command::Functions(args) => list(args)?.functions(),
+        Command::Classes(args) => list(args)?.classes(),
+        Command::Strings(args) => list(args)?.strings(),
+        Command::Pool(args) => list(args)?.pool(),
+        Command::Disasm(args) => commands::disasm::run(open(&args.app)?, args, json, painter),
+        Command::Xrefs(args) => commands::xrefs::run(open(&args.app)?, args, json, painter),
+        Command::Completions { shell } => {
+            let mut script = Vec::new();
+            clap_complete::generate(*shell, &mut Cli::command(), "dartscope", &mut script);
+            Ok(io::stdout().write_all(&script)?)
+        }
+    }
+}

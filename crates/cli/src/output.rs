@@ -1,0 +1,94 @@
+//! Results on standard output, and everything else on standard error.
+
+use std::io::{self, IsTerminal, Write};
+
+use anstream::{AutoStream, ColorChoice};
+use anstyle::{AnsiColor, Style};
+use dartscope_core::escape::is_unsafe;
+use indicatif::{ProgressBar, ProgressStyle};
+use rayon::prelude::*;
+use serde::Serialize;
+
+/// Items rendered between two writes. It bounds memory, and the output does not depend on it.
+const BATCH: usize = 2048;
+const CHUNK: usize = 64;
+
+/// Prints a warning or an error. The message has to be safe to print.
+pub fn tell(what: &str, message: &str) {
+    let style = if what == "error" { AnsiColor::Red } else { AnsiColor::Yellow }.on_default().bold();
+    // With standard error closed there is nobody left to tell.
+    let _ = writeln!(anstream::stderr(), "{style}{what}:{style:#} {message}");
+}
+
+/// Whether to colour standard output: on a terminal, unless the environment says otherwise.
+pub fn use_colour() -> bool {
+    AutoStream::choice(&io::stdout()) != ColorChoice::Never
+}
+
+/// A bar on standard error, if that is a terminal and the results go elsewhere.
+pub fn progress(what: &'static str, length: usize, results_on_stdout: bool) -> ProgressBar {
+    if length < BATCH || results_on_stdout && io::stdout().is_terminal() {
+        return ProgressBar::hidden();
+    }
+    let style = ProgressStyle::with_template("{msg} {wide_bar} {pos}/{len}")
+        .unwrap_or_else(|_| ProgressStyle::default_bar());
+    ProgressBar::new(length as u64)
+        .with_style(style)
+        .with_message(what)
+        .with_finish(indicatif::ProgressFinish::AndClear)
+}
+
+/// Renders the items on all cores, and prints them in order.
+pub fn print_each<T: Sync>(items: &[T], render: impl Fn(&mut Vec<u8>, &T) + Sync) -> io::Result<()> {
+    let mut stdout = io::stdout().lock();
+    let bar = progress("writing", items.len(), true);
+    let render_chunk = |chunk: &[T]| {
+        let mut text = Vec::new();
+        chunk.iter().for_each(|item| render(&mut text, item));
+        text
+    };
+    for batch in items.chunks(BATCH) {
+        let texts: Vec<_> = if batch.len() > CHUNK {
+            batch.par_chunks(CHUNK).map(render_chunk).collect()
+        } else {
+            vec![render_chunk(batch)]
+        };
+        texts.iter().try_for_each(|text| stdout.write_all(text))?;
+        bar.inc(batch.len() as u64);
+    }
+    stdout.flush()
+}
+
+/// JSON needs only the first 32 control characters escaped. A terminal obeys more of them.
+struct TerminalSafe;
+
+impl serde_json::ser::Formatter for TerminalSafe {
+    fn write_string_fragment<W: ?Sized + Write>(&mut self, out: &mut W, fragment: &str) -> io::Result<()> {
+        if fragment.bytes().all(|byte| byte < 0x7f) {
+            return out.write_all(fragment.as_bytes());
+        }
+        fragment.chars().try_for_each(|c| match is_unsafe(c) {
+            true => c.encode_utf16(&mut [0; 2]).iter().try_for_each(|unit| write!(out, "\\u{unit:04x}")),
+            false => write!(out, "{c}"),
+        })
+    }
+}
+
+pub fn json_line(out: &mut Vec<u8>, value: &impl Serialize) {
+    let mut serializer = serde_json::Serializer::with_formatter(&mut *out, TerminalSafe);
+    value.serialize(&mut serializer).expect("plain data can be written to memory");
+    out.push(b'\n');
+}
+
+/// Appends text, in a style if colour is on.
+#[derive(Clone, Copy)]
+pub struct Painter {
+    pub colour: bool,
+}
+
+impl Painter {
+    pub fn paint(self, out: &mut Vec<u8>, style: Style, text: impl std::fmt::Display) {
+        let style = if self.colour { style } else { Style::new() };
+        write!(out, "{style}{text}{style:#}").expect("memory can be written to");
+    }
+}
