@@ -53,7 +53,8 @@ def runtime_entries() -> dict[int, list[str]]:
     return names
 
 
-text, _, file_offset, _ = next(m for m in mappings() if m.path == os.environ["SNAPSHOT"] and "x" in m.permissions)
+snapshot = os.environ["SNAPSHOT"]
+text, _, file_offset, _ = next(m for m in mappings() if m.path == snapshot and "x" in m.permissions)
 base = text.start - file_offset
 entries = runtime_entries()
 (thread,) = words(int(gdb.parse_and_eval("$rdi")), 1)

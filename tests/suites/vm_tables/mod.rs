@@ -1,6 +1,7 @@
 //! The tables of facts about each VM release, against the samples' code and symbols and a running VM.
 
 mod live_thread;
+mod roots;
 mod thread_accesses;
 
 use std::process::Command;
@@ -21,6 +22,11 @@ pub fn trials() -> Vec<Trial> {
         }
         if is_elf(sample) && sample.note.contains("symbol table") {
             trials.push(needing(&["llvm-nm"], trial(named("stubs"), [sample.id], stubs_match_the_symbols)));
+            let test = trial(named("root_stubs"), [sample.id], roots::stubs_have_their_symbols);
+            trials.push(needing(&["llvm-nm"], test));
+        }
+        if sample.arch == "arm64" {
+            trials.push(trial(named("roots"), [sample.id], roots::hold_what_their_names_say));
         }
     }
     for runtime in samples().filter(|sample| sample.id.ends_with(".runtime")) {
