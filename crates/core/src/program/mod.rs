@@ -35,7 +35,7 @@ pub use names::{CodeName, FunctionKind, NameSource};
 use once_cell::race::OnceBox;
 pub use origins::{Origin, package_of};
 pub use pool::PoolEntry;
-pub use renames::{Rename, Renames};
+pub use renames::{NamedSelector, Rename, Renames};
 pub use source_map::{Frame, FrameFunction, SourceMap};
 
 use crate::image::Image;

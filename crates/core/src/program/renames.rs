@@ -2,6 +2,7 @@
 
 use alloc::borrow::Cow;
 use alloc::string::String;
+use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
@@ -18,6 +19,18 @@ pub struct Rename {
     pub reason: Option<String>,
 }
 
+/// A member at one offset of the dispatch table, which the snapshot alone does not place there.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct NamedSelector {
+    /// With the VM's prefix, as in `get:length`.
+    pub name: String,
+    pub source: NameSource,
+    /// Its implementations.
+    pub code: Vec<CodeId>,
+    /// The concrete classes that have it, in order.
+    pub classes: Vec<ClassId>,
+}
+
 #[derive(Default)]
 pub struct Renames {
     /// Obfuscation renames an identifier the same way everywhere, so one table undoes it for classes,
@@ -31,6 +44,8 @@ pub struct Renames {
     pub owners: HashMap<CodeId, ClassId>,
     /// The URL of code's library, where the snapshot does not give it or gives it obfuscated.
     pub libraries: HashMap<CodeId, String>,
+    /// By their offset from the start of the dispatch table.
+    pub selectors: HashMap<i32, Vec<NamedSelector>>,
     /// The user's comments, escaped, by the address of their instruction.
     pub comments: HashMap<u64, String>,
     /// The split debug information.
