@@ -62,6 +62,8 @@ pub enum Command {
     Disasm(Disasm),
     /// List the places that use a function, a class, a field, a pool entry or a string
     Xrefs(Xrefs),
+    /// Write listings, snippets, scripts for other tools, or a library with symbols
+    Export(crate::commands::export::Export),
     /// Print a script that completes commands in a shell
     Completions {
         /// The shell

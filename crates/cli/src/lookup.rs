@@ -11,6 +11,12 @@ fn hex(text: &str) -> Option<u64> {
     u64::from_str_radix(text.strip_prefix("0x").or(text.strip_prefix("0X"))?, 16).ok()
 }
 
+/// The two ends of `0xFIRST-0xLAST`.
+pub fn address_range(query: &str) -> Option<(u64, u64)> {
+    let (first, last) = query.split_once('-')?;
+    hex(first).zip(hex(last))
+}
+
 /// The functions with this name, or the one at this address.
 pub fn functions<'a>(app: &'a App, query: &str) -> Result<Vec<Function<'a>>, Failure> {
     if let Some(address) = hex(query) {

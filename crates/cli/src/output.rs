@@ -40,8 +40,17 @@ pub fn progress(what: &'static str, length: usize, results_on_stdout: bool) -> P
 
 /// Renders the items on all cores, and prints them in order.
 pub fn print_each<T: Sync>(items: &[T], render: impl Fn(&mut Vec<u8>, &T) + Sync) -> io::Result<()> {
-    let mut stdout = io::stdout().lock();
-    let bar = progress("writing", items.len(), true);
+    write_each(&mut io::stdout().lock(), true, items, render)
+}
+
+/// Renders the items on all cores, and writes them in order.
+pub fn write_each<T: Sync>(
+    out: &mut dyn Write,
+    is_stdout: bool,
+    items: &[T],
+    render: impl Fn(&mut Vec<u8>, &T) + Sync,
+) -> io::Result<()> {
+    let bar = progress("writing", items.len(), is_stdout);
     let render_chunk = |chunk: &[T]| {
         let mut text = Vec::new();
         chunk.iter().for_each(|item| render(&mut text, item));
@@ -53,10 +62,10 @@ pub fn print_each<T: Sync>(items: &[T], render: impl Fn(&mut Vec<u8>, &T) + Sync
         } else {
             vec![render_chunk(batch)]
         };
-        texts.iter().try_for_each(|text| stdout.write_all(text))?;
+        texts.iter().try_for_each(|text| out.write_all(text))?;
         bar.inc(batch.len() as u64);
     }
-    stdout.flush()
+    out.flush()
 }
 
 /// JSON needs only the first 32 control characters escaped. A terminal obeys more of them.

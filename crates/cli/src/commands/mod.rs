@@ -1,6 +1,7 @@
 //! One module for each family of commands.
 
 pub mod disasm;
+pub mod export;
 pub mod info;
 pub mod lists;
 pub mod xrefs;

@@ -2,6 +2,7 @@
 
 use alloc::string::String;
 use core::fmt::Write;
+use core::ops::RangeInclusive;
 
 use crate::{Function, Listing, Row, RowKind, SpanKind, Spans, View};
 
@@ -78,6 +79,17 @@ impl<F: FnMut(TextPiece)> Lines<'_, F> {
 
 /// Gives `emit` the heading and the rows of one view, with a newline after each.
 pub fn write_text(function: &Function, listing: &Listing, view: View, emit: &mut impl FnMut(TextPiece)) {
+    write_rows(function, listing, view, &(0..=u64::MAX), emit);
+}
+
+/// The same, with only the rows at `addresses`.
+pub(super) fn write_rows(
+    function: &Function,
+    listing: &Listing,
+    view: View,
+    addresses: &RangeInclusive<u64>,
+    emit: &mut impl FnMut(TextPiece),
+) {
     let has_statements = listing.all_rows().any(|row| row.kind == RowKind::Statement);
     let mut lines =
         Lines { emit, scratch: String::new(), view: if has_statements { view } else { View::Instructions } };
@@ -93,5 +105,5 @@ pub fn write_text(function: &Function, listing: &Listing, view: View, emit: &mut
     for remark in function.name_reason.into_iter().chain(listing.limitation()) {
         lines.margin(format_args!("  ; {remark}\n"));
     }
-    listing.rows(view).for_each(|row| lines.row(row));
+    listing.rows(view).filter(|row| addresses.contains(&row.address)).for_each(|row| lines.row(row));
 }

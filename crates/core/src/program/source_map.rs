@@ -49,6 +49,11 @@ impl<'a> SourceMap<'a> {
         core::iter::successors(innermost.map(frame), move |inner| inner.caller.map(frame))
     }
 
+    /// The offsets that `frames_ending_at` knows, in order.
+    pub fn ends(&self) -> impl Iterator<Item = u32> {
+        self.points.iter().map(|&(end, _)| end)
+    }
+
     /// The places in the code's own function.
     pub fn outermost_frames(&self) -> impl Iterator<Item = &Frame<'a>> {
         self.frames.iter().filter(|frame| frame.caller.is_none())

@@ -1,0 +1,181 @@
+//! The saved form of some passages, which `<dartscope-listing>` shows. docs/embedding.md describes it.
+//!
+//! It is a stored format, so it has its own types rather than the listing's, which may change.
+
+use alloc::string::{String, ToString};
+use alloc::vec::Vec;
+
+use hashbrown::HashSet;
+use serde::ser::SerializeSeq;
+use serde::{Serialize, Serializer};
+
+use super::{Passage, ascii_json};
+use crate::{App, Arch, Card, Link, Markup, RowKind, Span, SpanKind, Spans};
+
+const VERSION: u32 = 1;
+/// A longer card would not fit beside the text that it explains.
+const MOST_CARD_ROWS: usize = 16;
+
+#[derive(Serialize)]
+struct Excerpt<'a> {
+    dartscope_excerpt: u32,
+    dart_version: Option<String>,
+    arch: Arch,
+    functions: Vec<SavedFunction<'a>>,
+    cards: Vec<SavedCard<'a>>,
+}
+
+#[derive(Serialize)]
+struct SavedFunction<'a> {
+    address: u64,
+    name: &'a str,
+    library: Option<&'a str>,
+    signature: Line<'a>,
+    partial: bool,
+    rows: Vec<SavedRow<'a>>,
+}
+
+#[derive(Serialize)]
+struct SavedRow<'a> {
+    kind: RowKind,
+    address: u64,
+    text: Line<'a>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    comment: Option<Line<'a>>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    line: Option<u32>,
+    #[serde(skip_serializing_if = "core::ops::Not::not")]
+    folded: bool,
+}
+
+#[derive(Serialize)]
+struct SavedCard<'a> {
+    link: Link,
+    kind: &'a str,
+    title: Line<'a>,
+    rows: Vec<(&'a str, Line<'a>)>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    url: Option<&'a str>,
+}
+
+struct Line<'a>(Spans<'a>);
+
+/// Plain text is a string, and any other span is `[kind, text, link, inferred]` without the unused tail.
+struct SavedSpan<'a>(Span<'a>);
+
+impl Serialize for Line<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_seq(self.0.iter().map(SavedSpan))
+    }
+}
+
+impl Serialize for SavedSpan<'_> {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let Span { kind, text, link, inferred } = self.0;
+        if kind == SpanKind::Plain && link.is_none() && !inferred {
+            return serializer.serialize_str(text);
+        }
+        let mut parts = serializer.serialize_seq(None)?;
+        parts.serialize_element(&kind)?;
+        parts.serialize_element(text)?;
+        if link.is_some() || inferred {
+            parts.serialize_element(&link)?;
+        }
+        if inferred {
+            parts.serialize_element(&true)?;
+        }
+        parts.end()
+    }
+}
+
+fn saved_function<'a>(passage: &'a Passage) -> SavedFunction<'a> {
+    let rows = passage.rows().map(|row| SavedRow {
+        kind: row.kind,
+        address: row.address,
+        text: Line(row.spans),
+        comment: (!row.comment.is_empty()).then_some(Line(row.comment)),
+        line: row.line,
+        folded: row.folded,
+    });
+    SavedFunction {
+        address: passage.function.address,
+        name: passage.function.name,
+        library: passage.function.library.as_deref(),
+        signature: Line(passage.listing.signature()),
+        partial: passage.is_partial(),
+        rows: rows.collect(),
+    }
+}
+
+fn saved_card((link, card): &(Link, Card)) -> SavedCard<'_> {
+    SavedCard {
+        link: *link,
+        kind: card.kind,
+        title: Line(card.title.spans()),
+        rows: card.rows.iter().map(|row| (row.label.as_str(), Line(row.value.spans()))).collect(),
+        url: card.url.as_deref(),
+    }
+}
+
+fn shortened(mut card: Card) -> Card {
+    if card.rows.len() > MOST_CARD_ROWS {
+        card.rows.truncate(MOST_CARD_ROWS);
+        card.rows[MOST_CARD_ROWS - 1].label.clear();
+        card.rows[MOST_CARD_ROWS - 1].value = Markup::written(|out| _ = out.plain("and more"));
+    }
+    card
+}
+
+/// The passages and the cards that their spans link to, as JSON that can stand inside a `<script>` element.
+pub fn excerpt(app: &App, passages: &[Passage]) -> String {
+    let functions: Vec<_> = passages.iter().map(saved_function).collect();
+    let lines = functions.iter().flat_map(|function| {
+        let rows = function.rows.iter().flat_map(|row| [Some(&row.text), row.comment.as_ref()]);
+        rows.flatten().chain([&function.signature])
+    });
+    let mut seen = HashSet::new();
+    let links = lines.flat_map(|line| line.0.iter()).filter_map(|span| span.link);
+    let cards: Vec<_> = links
+        .filter(|&link| seen.insert(link))
+        .filter_map(|link| Some((link, shortened(app.describe(link)?))))
+        .collect();
+    let info = app.info();
+    inert(&ascii_json(&Excerpt {
+        dartscope_excerpt: VERSION,
+        dart_version: info.dart_version,
+        arch: info.arch,
+        functions,
+        cards: cards.iter().map(saved_card).collect(),
+    }))
+}
+
+/// Escapes what HTML or a blog's templates would act on. In JSON these occur only inside strings.
+fn inert(json: &str) -> String {
+    let escapes = [("<", "\\u003c"), ("{{", "\\u007b\\u007b"), ("{%", "\\u007b%"), ("{#", "\\u007b#")];
+    escapes.iter().fold(json.to_string(), |json, (text, escape)| json.replace(text, escape)) + "\n"
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn writes_spans_without_their_unused_tail() {
+        let line = Markup::written(|out| {
+            out.keyword("return").plain(" ").linked(SpanKind::Function, "f", Link::Function(16));
+            out.push(SpanKind::Field, "x").inferred_if(true);
+        });
+        assert_eq!(
+            ascii_json(&Line(line.spans())),
+            r#"[["keyword","return"]," ",["function","f","fn:0x10"],["field","x",null,true]]"#
+        );
+    }
+
+    #[test]
+    fn strings_cannot_end_a_script_element_or_start_a_template() {
+        let text = "</script><!-- {{{x}}} \\{% y %}";
+        let json = inert(&ascii_json(&[text]));
+        assert!(!json.contains('<') && !json.contains("{{") && !json.contains("{%"), "{json}");
+        assert_eq!(serde_json::from_str::<[String; 1]>(&json).unwrap(), [text]);
+    }
+}
