@@ -25,6 +25,9 @@ pub struct Options {
     /// Which of a package's architectures to read [default: the best there is]
     #[arg(long, global = true, value_parser = arch_parser())]
     pub arch: Option<Arch>,
+    /// Apply the names and comments of a notes file, as the page saves it
+    #[arg(long, global = true, value_name = "FILE")]
+    pub notes: Option<PathBuf>,
 }
 
 fn arch_parser() -> impl TypedValueParser<Value = Arch> {

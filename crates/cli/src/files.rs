@@ -73,7 +73,11 @@ pub fn open_plain(path: &Path, options: &Options) -> Result<App, Failure> {
 
 /// Opens an app with all that the options add to it, and prints its warnings.
 pub fn open(path: &Path, options: &Options) -> Result<App, Failure> {
-    let app = open_plain(path, options)?;
+    let mut app = open_plain(path, options)?;
+    // The user's names go on last, over all others.
+    if let Some(notes) = &options.notes {
+        crate::notes::apply(&mut app, notes)?;
+    }
     app.warnings().iter().for_each(|warning| output::tell("warning", warning));
     Ok(app)
 }

@@ -6,6 +6,7 @@ mod destination;
 mod failure;
 mod files;
 mod lookup;
+mod notes;
 mod output;
 mod paint;
 

@@ -30,6 +30,8 @@ extern crate std;
 pub mod analysis;
 mod app;
 mod arch;
+#[doc(hidden)]
+pub mod browse;
 mod error;
 #[doc(hidden)]
 pub mod escape;
@@ -42,12 +44,15 @@ pub mod image;
 pub mod isa;
 mod limits;
 mod listing;
+mod notes;
 #[doc(hidden)]
 pub mod package;
 #[doc(hidden)]
 pub mod program;
 #[doc(hidden)]
 pub mod snapshot;
+#[doc(hidden)]
+pub mod text_file;
 
 #[doc(inline)]
 pub use analysis::UseKind;
@@ -61,6 +66,7 @@ pub use listing::{
     Block, Card, CardRow, Instruction, Link, Listing, Markup, Note, ParseLinkError, Row, RowKind, Span,
     SpanKind, Spans, View,
 };
+pub use notes::{Notes, NotesError};
 #[doc(inline)]
 pub use package::{Input, Source};
 #[doc(inline)]

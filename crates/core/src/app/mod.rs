@@ -25,6 +25,7 @@ use crate::program::Program;
 pub struct App {
     pub(crate) analyzer: Analyzer,
     provenance: info::Provenance,
+    pub(crate) notes: crate::notes::Layer,
 }
 
 impl App {

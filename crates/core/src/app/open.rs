@@ -68,6 +68,7 @@ impl App {
         Ok(App {
             analyzer: Analyzer::new(program),
             provenance: Provenance { package, binary, header, releases, warnings },
+            notes: Default::default(),
         })
     }
 

@@ -1,0 +1,147 @@
+//! The rows of the page's lists.
+
+use alloc::format;
+use alloc::string::String;
+
+use serde::Serialize;
+
+use super::Browser;
+use super::leads::Usage;
+use super::tree::Subject;
+use crate::listing::constants::Detail;
+use crate::program::{ClassId, CodeId, NameSource, Origin};
+use crate::snapshot::ObjectId;
+use crate::{Link, Markup, SpanKind, UseKind};
+
+/// A row of a list. What does not apply to it is null.
+#[derive(Default, Serialize)]
+pub struct Item {
+    /// `package`, `library`, `class`, `function`, `string`, `field`, or the word for a pool entry.
+    pub(super) kind: &'static str,
+    pub(super) link: Option<Link>,
+    pub(super) spans: Markup,
+    /// Where it is, in words.
+    pub(super) detail: String,
+    pub(super) origin: Option<Origin>,
+    /// Of its functions, or of its uses.
+    pub(super) count: Option<u32>,
+    /// In the tree, its number and how far it is from the top.
+    pub(super) node: Option<(u32, u8)>,
+    /// For a reference, the instruction, how it uses the target, and whether it may use something else.
+    pub(super) site: Option<(u64, UseKind, bool)>,
+}
+
+impl Item {
+    pub(super) fn used(self, usage: Usage) -> Item {
+        Item { origin: Some(usage.origin), count: Some(usage.count), ..self }
+    }
+}
+
+impl Browser {
+    /// What a link points to, as a row.
+    pub fn item(&self, link: Link) -> Item {
+        let (analyzer, program) = (&self.app.analyzer, self.app.program());
+        let item = match link {
+            Link::Function(address) | Link::Instruction(address) => {
+                program.code_at(address).map(|id| self.function_item(id))
+            }
+            Link::Class(id) => {
+                program.class_object(ClassId(id)).non_null().map(|_| self.class_item(ClassId(id)))
+            }
+            Link::Object(id) if id < program.heap().end() => {
+                let spans = Markup::written(|out| analyzer.write_constant(out, ObjectId(id), Detail::LONG));
+                let kind = if program.text(ObjectId(id)).is_some() { "string" } else { "constant" };
+                let item = Item { kind, spans, ..Item::default() };
+                Some(match self.findings.strings.get(&ObjectId(id)) {
+                    Some(&usage) => item.used(usage),
+                    None => item,
+                })
+            }
+            _ => self.app.describe(link).map(|card| Item {
+                kind: "field",
+                spans: card.title,
+                ..Item::default()
+            }),
+        };
+        Item { link: Some(link), ..item.unwrap_or_default() }
+    }
+
+    fn function_item(&self, id: CodeId) -> Item {
+        let function = self.app.describe_code(id);
+        Item {
+            kind: "function",
+            link: Some(Link::Function(function.address)),
+            spans: Markup::written(|out| self.app.analyzer.write_code(out, id)),
+            detail: function.library.unwrap_or_default().into(),
+            origin: Some(function.origin),
+            ..Item::default()
+        }
+    }
+
+    pub(super) fn class_origin(&self, id: ClassId) -> Origin {
+        let program = self.app.program();
+        program.library_of(id).map_or(Origin::Vm, |library| program.origin_of(&program.library_url(library)))
+    }
+
+    fn class_item(&self, id: ClassId) -> Item {
+        let program = self.app.program();
+        Item {
+            kind: "class",
+            link: Some(Link::Class(id.0)),
+            spans: Markup::written(|out| self.app.analyzer.write_class(out, id)),
+            detail: program
+                .library_of(id)
+                .map(|library| program.library_url(library))
+                .unwrap_or_default()
+                .into(),
+            origin: Some(self.class_origin(id)),
+            ..Item::default()
+        }
+    }
+
+    pub(super) fn pool_item(&self, index: usize) -> Item {
+        self.app.pool().nth(index).map_or_else(Item::default, |entry| Item {
+            kind: entry.kind,
+            link: Some(Link::Pool(entry.offset)),
+            spans: entry.value,
+            detail: format!("pp+{:#x}", entry.offset),
+            ..Item::default()
+        })
+    }
+
+    pub(super) fn node_item(&self, index: u32) -> Item {
+        let (program, nodes) = (self.app.program(), &self.tree().nodes);
+        let node = &nodes[index as usize];
+        let named = |kind, name: &str, detail: &str| Item {
+            kind,
+            spans: Markup::written(|out| _ = out.plain(name)),
+            detail: detail.into(),
+            ..Item::default()
+        };
+        let item = match &node.subject {
+            Subject::Package(name) => named("package", name, ""),
+            Subject::Library(url) => {
+                let path = url.strip_prefix("package:").and_then(|path| path.split_once('/'));
+                let file = url.strip_prefix("file:").and_then(|path| path.rsplit_once('/'));
+                named("library", path.or(file).map_or(url, |(_, path)| path), url)
+            }
+            Subject::Class(id) => self.class_item(*id),
+            Subject::Code(id) => {
+                let name = program.code_name(*id);
+                let member = match node.parent.map(|parent| &nodes[parent as usize].subject) {
+                    Some(&Subject::Class(class)) => {
+                        name.name.strip_prefix(&format!("{}.", program.class_name(class)))
+                    }
+                    _ => None,
+                };
+                let spans = Markup::written(|out| {
+                    out.push(SpanKind::Function, member.unwrap_or(&name.name))
+                        .inferred_if(name.source == NameSource::Reference);
+                });
+                Item { spans, detail: name.name.clone(), ..self.function_item(*id) }
+            }
+        };
+        let count = (item.kind != "function").then_some(node.functions);
+        Item { origin: Some(node.origin), count, node: Some((index, node.depth)), ..item }
+    }
+}

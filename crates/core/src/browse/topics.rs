@@ -1,0 +1,192 @@
+//! What makes a string or a callee worth a look.
+
+use serde::Serialize;
+
+/// What a lead is about.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
+#[serde(rename_all = "lowercase")]
+pub(super) enum Topic {
+    Urls,
+    Keys,
+    Http,
+    Certificates,
+    Crypto,
+    Storage,
+    Channels,
+    Ffi,
+}
+
+/// Libraries by the start of their URL, each with parts of the names that count. No parts means every name.
+/// The first entry that fits decides.
+const APIS: [(Topic, &str, &str); 8] = [
+    (Topic::Certificates, "dart:io dart:_http", "SecurityContext X509Certificate badCertificate"),
+    (Topic::Certificates, "package:http_certificate_pinning/ package:ssl_pinning_plugin/", ""),
+    (
+        Topic::Http,
+        "dart:io dart:_http",
+        "HttpClient WebSocket Socket.connect Socket.startConnect HttpServer.bind",
+    ),
+    (
+        Topic::Http,
+        "package:http/ package:dio/ package:chopper/ package:grpc/ package:graphql/ \
+         package:web_socket_channel/ package:socket_io_client/ package:mqtt_client/",
+        "",
+    ),
+    (
+        Topic::Crypto,
+        "package:crypto/ package:encrypt/ package:pointycastle/ package:cryptography/ package:webcrypto/ \
+         package:steel_crypt/ package:fast_rsa/ package:pinenacl/ package:sodium/ package:dart_jsonwebtoken/",
+        "",
+    ),
+    (Topic::Crypto, "dart:math", "SecureRandom Random.secure"),
+    (Topic::Storage, "dart:io", "File.read File.write File.open File.delete File.copy"),
+    (
+        Topic::Storage,
+        "package:shared_preferences/ package:flutter_secure_storage/ package:sqflite/ package:sqlite3/ \
+         package:hive/ package:hive_ce/ package:get_storage/ package:isar/ package:path_provider/",
+        "",
+    ),
+];
+
+/// Endings that are top-level domains far more often than they are file types or member names.
+const DOMAINS: &str = "com org net io dev app co cn ru xyz top info biz me ai cloud online site gov edu onion \
+                       de uk fr br jp kr ir vn eu tv";
+
+/// How some providers' credentials start.
+const KEY_PREFIXES: &str =
+    "AIza AKIA ASIA sk_live_ sk_test_ pk_live_ pk_test_ sk- ghp_ glpat- xoxb- xoxp- eyJ";
+
+/// The topic of a function in the library at `url`.
+pub(super) fn of_callee(url: &str, name: &str) -> Option<Topic> {
+    let fits = |(_, libraries, names): &&(Topic, &str, &str)| {
+        libraries.split(' ').any(|start| url.starts_with(start))
+            && names.split(' ').any(|part| name.contains(part))
+    };
+    APIS.iter().find(fits).map(|&(topic, ..)| topic)
+}
+
+/// The topic that a string suggests by its shape alone.
+pub(super) fn of_string(text: &str) -> Option<Topic> {
+    let tests: [(Topic, fn(&str) -> bool); 5] = [
+        (Topic::Certificates, |text| text.contains("-----BEGIN CERTIFICATE") || text.starts_with("sha256/")),
+        (Topic::Urls, |text| has_url(text) || is_host(text)),
+        (Topic::Channels, is_channel),
+        (Topic::Ffi, is_native_library),
+        (Topic::Keys, is_key_like),
+    ];
+    tests.into_iter().find(|(_, test)| test(text)).map(|(topic, _)| topic)
+}
+
+pub(super) fn is_c_identifier(text: &str) -> bool {
+    text.len() > 2
+        && !text.starts_with(|c: char| c.is_ascii_digit())
+        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
+}
+
+fn has_url(text: &str) -> bool {
+    text.split_once("://").is_some_and(|(before, after)| {
+        ["http", "https", "ws", "wss", "ftp", "mqtt", "mqtts", "tcp"]
+            .iter()
+            .any(|scheme| before.ends_with(scheme))
+            && after.starts_with(|c: char| c.is_alphanumeric() || c == '[')
+    })
+}
+
+fn is_dotted_name(text: &str) -> bool {
+    let is_part = |byte: u8| byte.is_ascii_lowercase() || byte.is_ascii_digit() || b"-_".contains(&byte);
+    text.contains('.') && text.split('.').all(|label| !label.is_empty() && label.bytes().all(is_part))
+}
+
+fn is_host(text: &str) -> bool {
+    let host =
+        text.rsplit_once(':').filter(|(_, port)| port.parse::<u16>().is_ok()).map_or(text, |(host, _)| host);
+    let has_domain =
+        || host.rsplit('.').next().is_some_and(|last| DOMAINS.split(' ').any(|known| known == last));
+    is_dotted_name(host)
+        && (host.parse::<core::net::Ipv4Addr>().is_ok()
+            || has_domain() && !host.contains('_') && !host.starts_with("dart.") && !host.starts_with("com."))
+}
+
+/// `plugins.flutter.io/url_launcher`, `com.example.app/battery`, or a name that Pigeon generates.
+fn is_channel(text: &str) -> bool {
+    let named = text.split_once('/').is_some_and(|(domain, name)| {
+        is_dotted_name(domain)
+            && ["com.", "io.", "dev.", "org.", "net.", "plugins.", "flutter."]
+                .iter()
+                .any(|start| domain.starts_with(start))
+            && !name.is_empty()
+            && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"_-/".contains(&byte))
+    });
+    named || text.starts_with("dev.flutter.pigeon.")
+}
+
+fn is_native_library(text: &str) -> bool {
+    let stem = [".so", ".dylib", ".dll"].iter().find_map(|ending| text.strip_suffix(ending));
+    stem.is_some_and(|stem| !stem.is_empty() && !stem.contains(' '))
+}
+
+/// A private key, a known provider's token, or a run of hexadecimal or Base64 that looks random.
+fn is_key_like(text: &str) -> bool {
+    if text.starts_with("-----BEGIN") && text.contains(" KEY-----") {
+        return true;
+    }
+    let bytes = text.as_bytes();
+    let is_token = |byte: &u8| byte.is_ascii_alphanumeric() || b"+/=_-.".contains(byte);
+    if !(16..=4096).contains(&bytes.len()) || !bytes.iter().all(is_token) {
+        return false;
+    }
+    let class = |byte: u8| (byte.is_ascii_digit(), byte.is_ascii_uppercase());
+    let changes = bytes.windows(2).filter(|pair| class(pair[0]) != class(pair[1])).count();
+    let digits = bytes.iter().filter(|byte| byte.is_ascii_digit()).count();
+    let is_mixed = if bytes.iter().all(u8::is_ascii_hexdigit) {
+        4 * changes >= bytes.len()
+    } else {
+        2 * changes >= bytes.len() && digits >= 2 && !text.contains('.')
+    };
+    is_mixed
+        || bytes.len() >= 20 && digits > 0 && KEY_PREFIXES.split(' ').any(|start| text.starts_with(start))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn tells_strings_by_their_shape() {
+        let cases = [
+            (
+                Topic::Urls,
+                &["https://example.com/v1", "See wss://example.org.", "api.example.io", "192.0.2.7:8080"][..],
+            ),
+            (Topic::Channels, &["plugins.flutter.io/path_provider", "dev.flutter.pigeon.a.B.c"]),
+            (Topic::Ffi, &["libsqlite3.so"]),
+            (
+                Topic::Keys,
+                &[
+                    "9f86d081884c7d659a2feaa0c55ad015",
+                    "q3Zr8KpX0vTb7LmW2eYh5A==",
+                    "-----BEGIN PUBLIC KEY-----",
+                ],
+            ),
+            (Topic::Certificates, &["-----BEGIN CERTIFICATE-----\nMIIB"]),
+        ];
+        for (topic, texts) in cases {
+            texts.iter().for_each(|text| assert_eq!(of_string(text), Some(topic), "{text}"));
+        }
+    }
+
+    #[test]
+    fn passes_over_ordinary_strings() {
+        let texts = "https:// file:///a main.dart dart.io text/plain 1.2.3 0123456789abcdef .so \
+                     RenderSliverFixedExtentBoxAdaptor _ExternalUint8ClampedArray assets/images/logo2x.png";
+        texts.split(' ').for_each(|text| assert_eq!(of_string(text), None, "{text}"));
+    }
+
+    #[test]
+    fn tells_callees_by_library_and_name() {
+        assert_eq!(of_callee("dart:_http", "_HttpClient.badCertificateCallback="), Some(Topic::Certificates));
+        assert_eq!(of_callee("package:http/http.dart", "post"), Some(Topic::Http));
+        assert_eq!(of_callee("package:http_parser/a.dart", "post"), None);
+        assert_eq!(of_callee("dart:io", "Platform.isAndroid"), None);
+    }
+}

@@ -1,0 +1,131 @@
+//! One opened app. Answers cross to JavaScript as JSON, which is quicker than building objects one by one.
+
+use dartscope_core::browse::{Browser, Expression, Query};
+use dartscope_core::{App, Arch, Input, Link, Notes, OpenOptions, Progress};
+use js_sys::Function;
+use regex_lite::RegexBuilder;
+use serde::Serialize;
+use wasm_bindgen::prelude::*;
+
+use crate::source::BrowserSource;
+
+type Json = Result<String, JsError>;
+
+fn json(value: &impl Serialize) -> Json {
+    Ok(serde_json::to_string(value)?)
+}
+
+/// Unlike the browser's own, these expressions never backtrack, so none can hang the worker.
+fn compile(source: &str) -> Result<Expression, String> {
+    match RegexBuilder::new(source).case_insensitive(true).size_limit(1 << 16).build() {
+        Ok(regex) => Ok(Box::new(move |text| regex.is_match(text))),
+        Err(error) => Err(format!("This is not a regular expression: {error}.")),
+    }
+}
+
+/// An opened app. Links are in their text form.
+#[wasm_bindgen]
+pub struct Session {
+    pub(crate) browser: Browser,
+}
+
+#[wasm_bindgen]
+impl Session {
+    /// Opens files, each with its path. `progress` hears a stage and the part of it that is done.
+    #[wasm_bindgen(constructor)]
+    pub fn open(
+        names: Vec<String>,
+        #[wasm_bindgen(unchecked_param_type = "(Blob | Uint8Array)[]")] files: Vec<JsValue>,
+        arch: Option<String>,
+        #[wasm_bindgen(unchecked_param_type = "(stage: string, done: number) => void")] progress: &Function,
+    ) -> Result<Session, JsError> {
+        let sources = files.into_iter().map(BrowserSource::new).collect::<Result<Vec<_>, _>>()?;
+        let inputs: Vec<_> =
+            names.iter().zip(&sources).map(|(name, source)| Input { name, source }).collect();
+        let mut report = |step| {
+            let (stage, done) = match step {
+                Progress::Searching => ("searching", 0.0),
+                Progress::Unpacking(done, total) => ("unpacking", done as f64 / total.max(1) as f64),
+                _ => ("parsing", 0.0),
+            };
+            // Opening goes on whether or not anyone hears of it.
+            let _ = progress.call2(&JsValue::NULL, &stage.into(), &done.into());
+        };
+        let mut options = OpenOptions::default();
+        options.arch = arch.as_deref().and_then(Arch::from_name);
+        options.progress = Some(&mut report);
+        Ok(Session { browser: Browser::new(App::open(&inputs, options)?, compile) })
+    }
+
+    /// The build's facts, the snapshot's id, and where to start reading.
+    pub fn summary(&self) -> Json {
+        let app = self.browser.app();
+        json(&(app.info(), app.snapshot_id(), app.main().map(|main| Link::Function(main.address))))
+    }
+
+    /// The function that an address is in, with its listing; or null.
+    pub fn listing(&self, address: u64) -> Json {
+        let app = self.browser.app();
+        json(&app.function_at(address).zip(app.listing(address)))
+    }
+
+    /// A class in detail, or null.
+    pub fn class(&self, id: u32) -> Json {
+        json(&self.browser.app().class(id))
+    }
+
+    /// The card for a link, or null.
+    pub fn describe(&self, link: &str) -> Json {
+        json(&link.parse().ok().and_then(|link| self.browser.app().describe(link)))
+    }
+
+    /// A row for each link, or null for text that is no link.
+    pub fn items(&self, links: Vec<String>) -> Json {
+        let item = |link: &String| link.parse().ok().map(|link| self.browser.item(link));
+        json(&links.iter().map(item).collect::<Vec<_>>())
+    }
+
+    /// Some rows of the list that `query`, in JSON, asks for.
+    pub fn page(&mut self, query: &str, start: usize, end: usize) -> Json {
+        let query: Query = serde_json::from_str(query)?;
+        json(&self.browser.page(&query, start..end).map_err(|message| JsError::new(&message))?)
+    }
+
+    /// The row that a node of the tree is in.
+    pub fn row_of(&mut self, query: &str, node: u32) -> Result<Option<usize>, JsError> {
+        Ok(self.browser.row_of(&serde_json::from_str(query)?, node))
+    }
+
+    /// The tree's node for a function, and then those above it.
+    pub fn tree_path(&self, address: u64) -> Vec<u32> {
+        self.browser.tree_path(address)
+    }
+
+    /// The packages by size.
+    pub fn packages(&self) -> Json {
+        json(&self.browser.packages())
+    }
+
+    /// The leads by topic.
+    pub fn leads(&self) -> Json {
+        json(&self.browser.leads())
+    }
+
+    /// One step of the background work. Gives the part that is done.
+    pub fn work(&mut self) -> f32 {
+        self.browser.work()
+    }
+
+    /// The content of a notes file, if it is one for this snapshot.
+    pub fn read_notes(&self, file: &[u8]) -> Json {
+        let notes = Notes::parse(file)?;
+        self.browser.app().check_notes(&notes)?;
+        json(&notes)
+    }
+
+    /// Puts notes in force.
+    pub fn set_notes(&mut self, notes: &str) -> Result<(), JsError> {
+        self.browser.set_notes(Notes::parse(notes.as_bytes())?)?;
+        Ok(())
+    }
+}
