@@ -15,9 +15,10 @@ import {
 
 const FIREFOX_TOO = { tag: "@firefox" };
 
-/** Holds once the worker has read the zip of this name. */
+/** Holds once the app of this name shows its `main`. */
 async function expectOpened(page: Page, name: string) {
-  await expect(page.getByRole("status")).toHaveText(`${name} starts with 50 4b 03 04`);
+  await expect(page.getByRole("banner")).toContainText(name);
+  await expect(page.getByRole("main").getByRole("heading", { level: 2 })).toContainText("main");
 }
 
 async function expectApkToOpen(page: Page) {

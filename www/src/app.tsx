@@ -1,40 +1,74 @@
-/** Shows how a dropped file starts, as the worker read it. */
+/** The whole page, and the events that it takes wherever they happen. */
 
-import { signal } from "@preact/signals";
 import type { JSX } from "preact";
-import { Engine } from "./engine/engine.ts";
-import { SAMPLE_CREDIT, sampleFile } from "./sample.ts";
+import { onCopy } from "./listing/keys.ts";
+import { droppedFiles } from "./logic/files.ts";
+import { Welcome } from "./panels/welcome.tsx";
+import { Workbench } from "./panels/workbench.tsx";
+import { takeFiles } from "./state/intake.ts";
+import { onKeyDown } from "./state/keys.tsx";
+import { closeCard, dialog, notice, pointAt } from "./state/overlays.ts";
+import { fail, opened } from "./state/session.ts";
+import { IconButton } from "./ui/icon.tsx";
 
-const status = signal("Drop a file.");
+export function listen(): void {
+  const showDrag = (isOver: boolean): void => void document.body.classList.toggle("dragging", isOver);
+  const hasFiles = (event: DragEvent): boolean => event.dataTransfer?.types.includes("Files") ?? false;
+  addEventListener("dragover", (event) => {
+    if (hasFiles(event)) event.preventDefault();
+    showDrag(hasFiles(event));
+  });
+  addEventListener("dragleave", (event) => event.relatedTarget ?? showDrag(false));
+  addEventListener("drop", (event) => {
+    showDrag(false);
+    if (!event.dataTransfer || !hasFiles(event)) return;
+    event.preventDefault();
+    droppedFiles(event.dataTransfer).then(takeFiles, (error: unknown) =>
+      fail("The folder could not be read", error),
+    );
+  });
+  addEventListener("keydown", onKeyDown);
+  document.addEventListener("copy", onCopy);
 
-function report(error: Error): void {
-  status.value = error.message;
+  // Only a real movement counts: scrolling by key also puts things under a resting pointer.
+  let under: EventTarget | null = null;
+  addEventListener("pointermove", ({ target, pointerType }) => {
+    if (pointerType !== "touch" && target !== under && target instanceof Element) pointAt(target);
+    under = target;
+  });
+  addEventListener("pointerdown", ({ target }) => {
+    if (target instanceof Element && !target.closest(".card")) closeCard();
+  });
 }
 
-const engine = new Engine(report);
-
-async function open(file: File): Promise<void> {
-  const bytes = await engine.call((api) => api.head(file, 4));
-  const hex = Array.from(bytes, (byte) => byte.toString(16).padStart(2, "0"));
-  status.value = `${file.name} starts with ${hex.join(" ")}`;
+function Notice(): JSX.Element {
+  const told = notice.value;
+  const dismiss = (): void => {
+    notice.value = undefined;
+  };
+  return (
+    <div class="notices" aria-live="polite">
+      {told && (
+        <div class={told.isError ? "notice failed" : "notice"} role={told.isError ? "alert" : "status"}>
+          <p>{told.text}</p>
+          <IconButton icon="close" label="Dismiss" onClick={dismiss} />
+        </div>
+      )}
+    </div>
+  );
 }
 
-addEventListener("dragover", (event) => event.preventDefault());
-addEventListener("drop", (event) => {
-  event.preventDefault();
-  const file = event.dataTransfer?.files[0];
-  if (file) open(file).catch(report);
-});
+function OpenDialog(): JSX.Element {
+  return <>{dialog.value}</>;
+}
 
 export function App(): JSX.Element {
+  const app = opened.value;
   return (
-    <main>
-      <h1>dartscope</h1>
-      <p role="status">{status}</p>
-      <button type="button" onClick={() => sampleFile().then(open).catch(report)}>
-        Try a sample
-      </button>
-      <p>{SAMPLE_CREDIT}</p>
-    </main>
+    <>
+      {app ? <Workbench key={app.client} app={app} /> : <Welcome />}
+      <OpenDialog />
+      <Notice />
+    </>
   );
 }

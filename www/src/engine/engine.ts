@@ -20,7 +20,7 @@ function compiledModule(): Promise<WebAssembly.Module> {
   return compiled;
 }
 
-/** One worker. Once it has stopped or crashed, every call to it is rejected; make a new one. */
+/** One worker. Once it has stopped or crashed, every call to it is aborted; make a new one. */
 export class Engine {
   readonly #worker = new InlineWorker();
   readonly #api = wrap<Api>(this.#worker);
@@ -66,7 +66,7 @@ export class Engine {
 
   #crash(error: Error): void {
     if (this.#ended) return;
-    this.stop(error);
+    this.stop();
     this.#onCrash(error);
   }
 }

@@ -49,6 +49,8 @@ pub struct Query {
     /// The tree's nodes that are not as they start: closed without a filter, and open with one.
     #[serde(default)]
     pub toggled: Vec<u32>,
+    /// For a search, the address that the text can also be read as.
+    pub address: Option<u64>,
 }
 
 /// Enough to make a row from.
@@ -86,7 +88,16 @@ impl Browser {
             }
             List::Pool if pattern.is_empty() => (0..self.app.pool().len() as u32).map(Entry::Pool).collect(),
             List::Pool => self.pool().find(pattern, false).map(|found| Entry::Pool(found.id)).collect(),
-            List::Search => self.search(pattern),
+            List::Search => {
+                let address = query.address.filter(|&address| self.app.program().code_at(address).is_some());
+                let place = address.map(|address| Entry::Link(Link::Instruction(address)));
+                // Words such as `face` and `decade` are hexadecimal too.
+                let (first, last) = match query.text.contains(|c: char| c.is_ascii_digit()) {
+                    true => (place, None),
+                    false => (None, place),
+                };
+                first.into_iter().chain(self.search(pattern)).chain(last).collect()
+            }
             List::References => link.map(|link| self.users(link, false)).unwrap_or_default(),
             List::Callers => link.map(|link| self.users(link, true)).unwrap_or_default(),
             List::Callees => link.map(|link| self.callees(link)).unwrap_or_default(),

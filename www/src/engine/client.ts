@@ -1,0 +1,79 @@
+/** Typed questions to the app that a worker has open. */
+
+import { proxy } from "comlink";
+import type { Layout, Shape } from "../logic/graph-layout.ts";
+import type { Notes } from "../notes/edits.ts";
+import type { Engine } from "./engine.ts";
+import type * as model from "./model.ts";
+import type { Ask } from "./worker.ts";
+
+export class Client {
+  constructor(readonly engine: Engine) {}
+
+  /** Any method of the module's `Session`, with its answer unparsed. */
+  readonly ask = ((question, ...args) => this.engine.call((api) => api.ask(question, args))) as Ask;
+
+  async open(
+    files: model.NamedFile[],
+    arch: string | undefined,
+    report: (stage: model.Stage, done: number) => void,
+  ): Promise<model.Summary> {
+    const [info, id, main] = JSON.parse(
+      await this.engine.call((api) => api.open(files, arch, proxy(report))),
+    );
+    return { info, id, main };
+  }
+
+  index(report: (done: number) => void): Promise<void> {
+    return this.engine.call((api) => api.index(proxy(report)));
+  }
+
+  async code(address: number): Promise<model.Code | null> {
+    const found = JSON.parse(await this.ask("listing", BigInt(address)));
+    return found && { facts: found[0], listing: found[1] };
+  }
+
+  class(id: number): Promise<model.ClassDetails | null> {
+    return this.ask("class", id).then(JSON.parse);
+  }
+
+  describe(link: model.Link): Promise<model.Card | null> {
+    return this.ask("describe", link).then(JSON.parse);
+  }
+
+  items(links: model.Link[]): Promise<(model.Item | null)[]> {
+    return this.ask("items", links).then(JSON.parse);
+  }
+
+  page(query: model.Query, start: number, end: number): Promise<model.Page> {
+    return this.ask("page", JSON.stringify(query), start, end).then(JSON.parse);
+  }
+
+  rowOf(query: model.Query, node: number): Promise<number | undefined> {
+    return this.ask("row_of", JSON.stringify(query), node);
+  }
+
+  async treePath(address: number): Promise<number[]> {
+    return [...(await this.ask("tree_path", BigInt(address)))];
+  }
+
+  packages(): Promise<model.PackageSize[]> {
+    return this.ask("packages").then(JSON.parse);
+  }
+
+  leads(): Promise<model.Leads[]> {
+    return this.ask("leads").then(JSON.parse);
+  }
+
+  readNotes(file: Uint8Array): Promise<Notes> {
+    return this.ask("read_notes", file).then(JSON.parse);
+  }
+
+  setNotes(notes: Notes): Promise<void> {
+    return this.ask("set_notes", JSON.stringify(notes));
+  }
+
+  layOut(shapes: Shape[]): Promise<Layout> {
+    return this.engine.call((api) => api.layOut(shapes));
+  }
+}

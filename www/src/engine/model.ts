@@ -1,0 +1,155 @@
+/** What the core's answers look like. Its Rust types say what each field means. */
+
+/** The text form of something that can be described or visited, such as `fn:0x1c7d9c`. */
+export type Link = string;
+
+export type Origin = "app" | "unknown" | "package" | "flutter" | "sdk" | "vm";
+
+export interface Span {
+  kind: string;
+  text: string;
+  link?: Link;
+  inferred?: boolean;
+}
+
+export interface Row {
+  kind: "label" | "statement" | "instruction" | "fold";
+  address: number;
+  spans: Span[];
+  comment?: Span[];
+  line?: number;
+  target?: number;
+  folded?: boolean;
+}
+
+export interface Block {
+  address: number;
+  end: number;
+  successors: number[];
+  slow_path: boolean;
+}
+
+export interface Listing {
+  address: number;
+  signature: Span[];
+  limitation: string | null;
+  rows: Row[];
+  blocks: Block[];
+}
+
+export interface FunctionFacts {
+  address: number;
+  size: number;
+  name: string;
+  aliases: string[];
+  kind: string;
+  library: string | null;
+  class_id: number | null;
+  origin: Origin;
+  name_source: string;
+  name_reason?: string;
+}
+
+export interface Code {
+  facts: FunctionFacts;
+  listing: Listing;
+}
+
+export interface ClassFacts {
+  id: number;
+  name: string;
+  library: string | null;
+  origin: Origin;
+}
+
+export interface ClassDetails extends ClassFacts {
+  declaration: Span[];
+  fields: { offset: number | null; declaration: Span[]; class_id: number; unboxed: boolean }[];
+  methods: FunctionFacts[];
+  subclasses: ClassFacts[];
+}
+
+export interface Card {
+  kind: string;
+  title: Span[];
+  rows: { label: string; value: Span[] }[];
+  url?: string;
+}
+
+export interface Info {
+  dart_version: string | null;
+  version_source: "hash" | "structure" | null;
+  dart_versions: string | null;
+  flutter_versions: string | null;
+  snapshot_hash: string;
+  arch: string;
+  architectures: string[];
+  compressed_pointers: boolean;
+  profile: boolean;
+  obfuscated: boolean;
+  split_debug_info: boolean;
+  container: string;
+  binary: string;
+  build_id: string | null;
+  app_id: string | null;
+  app_version: string | null;
+  dart_package: string | null;
+  functions: number;
+  classes: number;
+  libraries: number;
+  strings: number;
+  pool_entries: number;
+  warnings: string[];
+}
+
+export interface Summary {
+  info: Info;
+  /** Tells this snapshot from others. */
+  id: string;
+  main: Link | null;
+}
+
+export interface Item {
+  kind: string;
+  link: Link | null;
+  spans: Span[];
+  detail: string;
+  origin: Origin | null;
+  count: number | null;
+  node: [id: number, depth: number] | null;
+  site: [address: number, use: string, possible: boolean] | null;
+}
+
+export interface Query {
+  list: "tree" | "classes" | "strings" | "pool" | "search" | "references" | "callers" | "callees";
+  text: string;
+  toggled?: number[];
+  address?: number;
+}
+
+export interface Page {
+  total: number;
+  items: Item[];
+}
+
+export interface PackageSize {
+  node: number;
+  name: string;
+  origin: Origin;
+  functions: number;
+  bytes: number;
+}
+
+export type Topic = "urls" | "keys" | "http" | "certificates" | "crypto" | "storage" | "channels" | "ffi";
+
+export interface Leads extends Page {
+  topic: Topic;
+}
+
+/** A file, with its path in the folder that it came in. */
+export interface NamedFile {
+  path: string;
+  file: File;
+}
+
+export type Stage = "searching" | "unpacking" | "parsing";

@@ -1,0 +1,120 @@
+/** A function's heading and tools, over its listing or its graph. */
+
+import type { JSX } from "preact";
+import { useLayoutEffect } from "preact/hooks";
+import type { Code } from "../engine/model.ts";
+import { counted, rebased } from "../logic/format.ts";
+import { classLink, functionLink } from "../logic/links.ts";
+import { VIEWS } from "../logic/route.ts";
+import { code, missing } from "../state/code.ts";
+import * as commands from "../state/commands.tsx";
+import { adjust, base, route } from "../state/navigation.ts";
+import { Choices } from "../ui/choices.tsx";
+import { useAnswer } from "../ui/hooks.ts";
+import { IconButton } from "../ui/icon.tsx";
+import { OriginTag } from "../ui/item.tsx";
+import { Spans } from "../ui/spans.tsx";
+import { GraphView } from "./graph.tsx";
+import { ListingView } from "./listing.tsx";
+
+function ClassName({ id }: { id: number }): JSX.Element {
+  const { value } = useAnswer((client) => client.items([classLink(id)]), [id]);
+  return <Spans spans={value?.[0]?.spans ?? []} />;
+}
+
+function Heading({ facts, listing }: Code): JSX.Element {
+  const aliases =
+    facts.aliases.length > 3
+      ? [...facts.aliases.slice(0, 3), `${facts.aliases.length - 3} more`]
+      : facts.aliases;
+  const remarks = [
+    aliases.length > 0 && `Also the code of ${aliases.join(", ")}.`,
+    facts.name_reason && `The name is inferred: ${facts.name_reason}`,
+    listing.limitation,
+  ];
+  return (
+    <div class="heading">
+      <h2 class="mono">
+        <Spans spans={listing.signature} />
+      </h2>
+      <p class="heading-facts">
+        <OriginTag origin={facts.origin} />
+        {facts.library && (
+          <span class="shrinks" title={facts.library}>
+            {facts.library}
+          </span>
+        )}
+        {facts.class_id !== null && (
+          <span class="shrinks">
+            <ClassName id={facts.class_id} />
+          </span>
+        )}
+        <span>{counted(facts.size, "byte")}</span>
+        <button type="button" class="text-button mono" title="Rebase addresses" onClick={commands.rebase}>
+          0x{rebased(facts.address, base.value)}
+          {base.value > 0n && " (rebased)"}
+        </button>
+      </p>
+      {remarks.some(Boolean) && <p class="heading-remark">{remarks.filter(Boolean).join(" ")}</p>}
+    </div>
+  );
+}
+
+/** Actions on the function or on its selected rows go here. */
+function Tools({ facts, listing }: Code): JSX.Element {
+  const { view, graph } = route.value;
+  const link = functionLink(facts.address);
+  return (
+    <div class="tools">
+      <Choices
+        label="View"
+        class="segments"
+        names={VIEWS}
+        chosen={view}
+        choose={(view) => adjust({ view })}
+      />
+      <IconButton
+        icon="graph"
+        label="Graph"
+        shortcut="v"
+        pressed={graph}
+        disabled={listing.blocks.length === 0}
+        onClick={() => adjust({ graph: !graph })}
+      />
+      <span class="spacer" />
+      <IconButton
+        icon="references"
+        label="References"
+        shortcut="x"
+        onClick={() => commands.showReferences(link)}
+      />
+      <IconButton
+        icon="calls"
+        label="Callers and callees"
+        shortcut="c"
+        onClick={() => commands.showCalls(link)}
+      />
+      <IconButton icon="rename" label="Rename" shortcut="n" onClick={() => commands.rename(link)} />
+      <IconButton icon="comment" label="Comment" shortcut=";" onClick={commands.comment} />
+      <IconButton icon="bookmark" label="Bookmark" shortcut="b" onClick={commands.toggleBookmark} />
+    </div>
+  );
+}
+
+export function FunctionView(): JSX.Element {
+  const shown = code.value;
+  const isGraph = route.value.graph && Boolean(shown?.listing.blocks.length);
+  // The focus is lost whenever what had it is taken off the page.
+  useLayoutEffect(() => {
+    if (document.activeElement === document.body)
+      document.getElementById("code")?.focus({ preventScroll: true });
+  });
+  if (!shown) return <p class="placeholder">{missing.value}</p>;
+  return (
+    <>
+      <Heading {...shown} />
+      <Tools {...shown} />
+      {isGraph ? <GraphView /> : <ListingView />}
+    </>
+  );
+}

@@ -1,0 +1,118 @@
+/** A function as rows. Only those in view are drawn. */
+
+import type { JSX } from "preact";
+import { useLayoutEffect, useMemo } from "preact/hooks";
+import type { Row } from "../engine/model.ts";
+import { arrowsOf } from "../logic/arrows.ts";
+import { rebased } from "../logic/format.ts";
+import { addressLink, sourceLink } from "../logic/links.ts";
+import { columnsOf } from "../logic/rows.ts";
+import { noteIn } from "../notes/edits.ts";
+import * as state from "../state/code.ts";
+import { base } from "../state/navigation.ts";
+import { notes } from "../state/notes.ts";
+import { closeCard } from "../state/overlays.ts";
+import { useScroller } from "../ui/hooks.ts";
+import { Icon } from "../ui/icon.tsx";
+import { Spans } from "../ui/spans.tsx";
+import { Arrows } from "./arrows.tsx";
+import { onCodeKey } from "./keys.ts";
+import { clickRow, LINE_HEIGHT, RowText, rowClass } from "./row.tsx";
+
+const UNPICKABLE = { pick: (): void => undefined };
+
+function Gutter({ row }: { row: Row }): JSX.Element {
+  const isBeneath = state.view.value === "both" && row.kind !== "statement";
+  const hasAddress =
+    row.kind === "instruction" || (row.kind === "statement" && state.view.value === "statements");
+  const isMarked =
+    hasAddress && notes.value && noteIn(notes.value, "bookmarks", addressLink(row.address)) !== undefined;
+  const line =
+    row.line === undefined || isBeneath
+      ? []
+      : [{ kind: "line", text: `${row.line}`, link: sourceLink(row.address) }];
+  return (
+    <span class="gutter">
+      <span class="mark" {...(isMarked ? { role: "img", "aria-label": "Bookmarked" } : {})}>
+        {isMarked && <Icon name="bookmark" />}
+      </span>
+      <span class="address">{hasAddress && rebased(row.address, base.value)}</span>
+      <span class="line">
+        <Spans spans={line} listing={UNPICKABLE} />
+      </span>
+    </span>
+  );
+}
+
+export function ListingView(): JSX.Element {
+  const scroller = useScroller(LINE_HEIGHT);
+  const [rows, shown, position] = [state.rows.value, state.shown.value, state.position.value];
+  const [from, to] = state.selection.value;
+  const { arrows, columns } = useMemo(() => {
+    const visible = shown.flatMap((index) => rows[index] ?? []);
+    return {
+      arrows: arrowsOf(visible),
+      columns: visible.reduce((most, row) => Math.max(most, columnsOf(row)), 0),
+    };
+  }, [rows, shown]);
+
+  const address = state.code.value?.facts.address;
+  useLayoutEffect(() => scroller.ref.current?.scrollTo(0, 0), [address]);
+  useLayoutEffect(() => scroller.reveal(position, true), [state.view.value]);
+  useLayoutEffect(() => {
+    scroller.reveal(position, state.cursor.value.jumped);
+    scroller.ref.current?.querySelector(".picked")?.scrollIntoView({ block: "nearest", inline: "nearest" });
+  }, [state.cursor.value]);
+
+  const end = Math.min(scroller.range[1], shown.length);
+  const first = Math.min(scroller.range[0], end);
+  const draw = (index: number, offset: number): JSX.Element | undefined => {
+    const [row, at] = [rows[index], first + offset];
+    if (!row) return undefined;
+    const isSelected = at >= from && at <= to;
+    const attributes = {
+      id: `row-${at}`,
+      role: "row",
+      class: rowClass(row, isSelected),
+      "aria-rowindex": at + 1,
+      "aria-selected": isSelected,
+      onClick: (event: MouseEvent) => clickRow(event, row, index),
+    } as const;
+    const isOpen = state.openFolds.value.has(index);
+    return (
+      <div key={index} {...attributes}>
+        <div {...({ role: "gridcell", "aria-expanded": row.kind === "fold" ? isOpen : undefined } as const)}>
+          <Gutter row={row} />
+          <RowText {...{ row, index, isOpen }} lit={state.lit.value} picked={state.pickedSpan.value} />
+        </div>
+      </div>
+    );
+  };
+  const grid = {
+    id: "code",
+    role: "grid",
+    tabIndex: 0,
+    "aria-label": "Listing",
+    "aria-rowcount": shown.length,
+    "aria-multiselectable": true,
+    "aria-activedescendant": position >= first && position < end ? `row-${position}` : undefined,
+    onKeyDown: (event: KeyboardEvent) =>
+      onCodeKey(event, scroller.rowAfter(event.key, position, shown.length)),
+    onWheel: closeCard,
+  } as const;
+  const sizes = {
+    height: `${shown.length * LINE_HEIGHT}px`,
+    "--columns": columns,
+    "--digits": rebased(rows.at(-1)?.address ?? 0, base.value).length,
+  };
+  return (
+    <div ref={scroller.ref} class={`listing mono view-${state.view.value}`} {...grid}>
+      <div class="listing-rows" role="presentation" style={sizes}>
+        <div class="listing-window" role="presentation" style={{ top: `${first * LINE_HEIGHT}px` }}>
+          {shown.slice(first, end).map(draw)}
+          <Arrows {...{ arrows, first, end }} cursor={position} />
+        </div>
+      </div>
+    </div>
+  );
+}

@@ -1,0 +1,46 @@
+/** A build's facts, in words. */
+
+import type { Info } from "../engine/model.ts";
+import { counted } from "./format.ts";
+
+export function factsOf(info: Info): [label: string, value: string][] {
+  const joined = (parts: (string | false | null)[], glue: string): string => parts.filter(Boolean).join(glue);
+  const build = [
+    info.arch,
+    info.profile ? "profile" : "release",
+    info.obfuscated && "obfuscated",
+    info.compressed_pointers && "compressed pointers",
+  ];
+  const dart = [
+    info.dart_versions ?? "unknown",
+    info.version_source === "structure" && "by structure, not by hash",
+  ];
+  const facts: [string, string | null][] = [
+    ["App", joined([info.app_id, info.app_version], " ")],
+    ["Package", info.dart_package],
+    ["Dart", joined(dart, ", ")],
+    ["Flutter", info.flutter_versions],
+    ["Build", joined(build, ", ")],
+    ["File", `${info.binary} (${info.container})`],
+    ["Code", `${counted(info.functions, "function")}, ${counted(info.classes, "class", "classes")}`],
+    [
+      "Data",
+      `${counted(info.strings, "string")}, ${counted(info.pool_entries, "pool entry", "pool entries")}`,
+    ],
+    ["Hash", info.snapshot_hash],
+    ["Build id", info.build_id],
+  ];
+  return facts.filter((fact): fact is [string, string] => Boolean(fact[1]));
+}
+
+/** What is missing from the build, and what would bring it back. */
+export function adviceFor({ obfuscated, split_debug_info }: Info): string | undefined {
+  if (obfuscated)
+    return (
+      "This build is obfuscated: its names are scrambled, but its strings and code are intact, so start from the leads or the strings. " +
+      "The developer's symbols file or obfuscation map has the real names. An unobfuscated app built with the same Flutter release has those of the framework."
+    );
+  if (split_debug_info)
+    return "This build's source lines and most of its functions' names were moved to a symbols file, which its developer has.";
+  return undefined;
+}

@@ -1,0 +1,68 @@
+/** Turns a listing's blocks into the nodes of a control-flow graph. */
+
+import type { Block, Row } from "../engine/model.ts";
+
+/** Laying out more than this takes seconds, and cannot be read. */
+export const MOST_NODES = 150;
+
+export interface GraphNode {
+  block: Block;
+  /** Indices of the listing's rows. */
+  rows: number[];
+  /** Indices of other nodes. After a condition, each says whether it is the branch taken. */
+  edges: { to: number; kind: "taken" | "not-taken" | "always" }[];
+}
+
+export interface Graph {
+  nodes: GraphNode[];
+  /** How many blocks there would be without the limit. */
+  total: number;
+}
+
+function blockIndexAt(blocks: Block[], address: number): number {
+  let [low, high] = [0, blocks.length];
+  while (high - low > 1) {
+    const middle = (low + high) >> 1;
+    if ((blocks[middle]?.address ?? 0) <= address) low = middle;
+    else high = middle;
+  }
+  return low;
+}
+
+/** Blocks that show nothing but a label are passed through. A large function keeps the part around `near`. */
+export function graphOf(
+  blocks: Block[],
+  rows: Row[],
+  shown: number[],
+  slowPaths: boolean,
+  near: number,
+): Graph {
+  const all = blocks.map((block): GraphNode => ({ block, rows: [], edges: [] }));
+  for (const index of shown) all[blockIndexAt(blocks, rows[index]?.address ?? 0)]?.rows.push(index);
+  const byAddress = new Map(all.map((node) => [node.block.address, node]));
+  const next = ({ block }: GraphNode): GraphNode[] =>
+    block.successors
+      .flatMap((address) => byAddress.get(address) ?? [])
+      .filter((node) => slowPaths || !node.block.slow_path);
+  const isPassed = (node: GraphNode): boolean =>
+    node.rows.every((index) => rows[index]?.kind === "label") &&
+    next(node).length === 1 &&
+    next(node).every(({ block }) => block.address > node.block.address);
+
+  const kept = all.filter((node) => (slowPaths || !node.block.slow_path) && !isPassed(node));
+  const middle = kept.findLastIndex(({ block }) => block.address <= near);
+  const first = Math.max(0, Math.min(middle - MOST_NODES / 2, kept.length - MOST_NODES));
+  const nodes = kept.slice(first, first + MOST_NODES);
+  const numbers = new Map(nodes.map((node, number) => [node, number]));
+  for (const node of nodes) {
+    const successors = next(node);
+    successors.forEach((successor, order) => {
+      let end = successor;
+      while (isPassed(end)) end = next(end)[0] ?? end;
+      const to = numbers.get(end);
+      const kind = successors.length !== 2 ? "always" : order === 0 ? "taken" : "not-taken";
+      if (to !== undefined) node.edges.push({ to, kind });
+    });
+  }
+  return { nodes, total: kept.length };
+}

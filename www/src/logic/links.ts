@@ -1,0 +1,30 @@
+/** Making links, and what can be done with each sort. */
+
+import type { Link } from "../engine/model.ts";
+
+export const functionLink = (address: number): Link => `fn:0x${address.toString(16)}`;
+export const addressLink = (address: number): Link => `at:0x${address.toString(16)}`;
+export const sourceLink = (address: number): Link => `source:0x${address.toString(16)}`;
+export const classLink = (id: number): Link => `class:${id}`;
+
+export function kindOf(link: Link): string {
+  return link.slice(0, link.indexOf(":"));
+}
+
+/** The address or id in a link of one of these kinds. */
+export function numberIn(link: Link | undefined, ...kinds: string[]): number | undefined {
+  if (!link || !kinds.includes(kindOf(link))) return undefined;
+  const number = Number(link.slice(link.indexOf(":") + 1) || Number.NaN);
+  return Number.isSafeInteger(number) && number >= 0 ? number : undefined;
+}
+
+const among =
+  (...kinds: string[]) =>
+  (link: Link): boolean =>
+    kinds.includes(kindOf(link));
+
+export const isPlace = among("fn", "at", "class");
+export const isData = among("object", "pool", "field", "static");
+export const isLocal = among("reg", "var");
+export const hasReferences = among("fn", "class", "object", "args", "pool", "field", "static");
+export const canBeRenamed = among("fn", "class", "field");

@@ -1,0 +1,70 @@
+/** The tree's filter, which of its nodes are open, and the one to bring into view. */
+
+import { batch, computed, effect, signal, untracked } from "@preact/signals";
+import type { Query } from "../engine/model.ts";
+import { code } from "./code.ts";
+import { adjust, pane } from "./navigation.ts";
+import { report } from "./overlays.ts";
+import { opened } from "./session.ts";
+
+export const treeFilter = signal("");
+/** Nodes start closed without a filter, and open with one. */
+const openNodes = signal<number[]>([]);
+const closedNodes = signal<number[]>([]);
+const isFiltered = computed(() => treeFilter.value.trim() !== "");
+const toggled = computed(() => (isFiltered.value ? closedNodes : openNodes));
+
+export const treeQuery = computed(
+  (): Query => ({ list: "tree", text: treeFilter.value, toggled: toggled.value.value }),
+);
+export const nodeToShow = signal<{ node: number } | undefined>(undefined);
+
+export function filterTree(text: string): void {
+  batch(() => {
+    treeFilter.value = text;
+    closedNodes.value = [];
+    if (!isFiltered.value && nodeToShow.value) nodeToShow.value = { ...nodeToShow.value };
+  });
+}
+
+export function isOpen(node: number): boolean {
+  return toggled.value.value.includes(node) !== isFiltered.value;
+}
+
+export function toggleNode(node: number): void {
+  const nodes = toggled.value;
+  nodes.value = nodes.value.includes(node)
+    ? nodes.value.filter((other) => other !== node)
+    : [...nodes.value, node];
+}
+
+function reveal(node: number, toOpen: number[]): void {
+  batch(() => {
+    openNodes.value = [...new Set([...openNodes.value, ...toOpen])];
+    nodeToShow.value = { node };
+  });
+}
+
+export function showPackage(node: number): void {
+  filterTree("");
+  reveal(node, [node]);
+  adjust({ list: "functions" });
+  pane.value = "browse";
+}
+
+effect(() => {
+  if (!opened.value) return;
+  untracked(() => {
+    nodeToShow.value = undefined;
+    openNodes.value = [];
+    filterTree("");
+  });
+});
+
+const addressOnShow = computed(() => code.value?.facts.address);
+
+effect(() => {
+  if (addressOnShow.value === undefined) return;
+  const path = opened.peek()?.client.treePath(addressOnShow.value);
+  path?.then(([node, ...above]) => node !== undefined && reveal(node, above), report);
+});

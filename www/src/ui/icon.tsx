@@ -1,0 +1,79 @@
+import type { JSX } from "preact";
+
+/** Strokes on a grid of 16 by 16. */
+const PATHS = {
+  logo: "M8 3.5a4.5 4.5 0 1 0 0 9 4.5 4.5 0 0 0 0-9M8 1v4M8 11v4M1 8h4M11 8h4",
+  search: "M7 2.5a4.5 4.5 0 1 0 0 9 4.5 4.5 0 0 0 0-9M10.5 10.5 14 14",
+  open: "M2 12.5v-9h4L7.5 5H14v7.5z",
+  back: "M13 8H3M7 4 3 8l4 4",
+  forward: "M3 8h10M9 4l4 4-4 4",
+  chevron: "m6 4 4 4-4 4",
+  close: "m4 4 8 8M12 4l-8 8",
+  theme: "M8 2a6 6 0 1 0 0 12A6 6 0 0 0 8 2v12M8 5h3M8 8h4M8 11h3",
+  help: "M8 1.75a6.25 6.25 0 1 0 0 12.5 6.25 6.25 0 0 0 0-12.5M6.2 6.4a1.8 1.8 0 1 1 2.6 1.6c-.5.3-.8.6-.8 1.2M8 11.3v.1",
+  panel: "M2 3h12v10H2zM10 3v10",
+  graph: "M6 2h4v3H6zM2 11h4v3H2zM10 11h4v3h-4zM8 5v3M4 11V8h8v3",
+  references: "M2 4h4l4 4h4M2 12h4l4-4M12 6l2 2-2 2",
+  calls: "M3 2v10h5M3 6h5M10 6h4M10 12h4",
+  rename: "m3 13 .7-3 7.3-7.3L13.3 5 6 12.3zM9.5 4.2l2.3 2.3",
+  comment: "M2.5 3h11v8H7l-3 2.5V11H2.5z",
+  bookmark: "M4.5 2.5h7v11L8 11l-3.5 2.5z",
+  undo: "M6 3 3 6l3 3M3 6h6.5a3.5 3.5 0 0 1 0 7H7",
+  redo: "m10 3 3 3-3 3M13 6H6.5a3.5 3.5 0 0 0 0 7H9",
+  plus: "M8 3v10M3 8h10",
+  minus: "M3 8h10",
+  fit: "M2.5 6V2.5H6M10 2.5h3.5V6M13.5 10v3.5H10M6 13.5H2.5V10",
+  package: "m8 2 5.5 3v6L8 14l-5.5-3V5zM2.5 5 8 8l5.5-3M8 8v6",
+  library: "M4 2h5l3 3v9H4zM9 2v3h3",
+  class: "M3 3h10v10H3zM10 6.5a2.2 2.2 0 1 0 0 3",
+  function: "M11.5 3c-2-.6-3 .3-3.3 2l-.9 6c-.3 1.7-1.3 2.6-3.3 2M5.5 6.5H11",
+  string: "M4 4.5h2.5V8c0 2-.8 3-2.5 3.5M4 4.5V8h2.5M9.5 4.5H12V8c0 2-.8 3-2.5 3.5M9.5 4.5V8H12",
+  lock: "M3.5 7h9v6.5h-9zM5.5 7V5a2.5 2.5 0 0 1 5 0v2",
+};
+
+export type IconName = keyof typeof PATHS;
+
+export function Icon({ name }: { name: IconName }): JSX.Element {
+  return (
+    <svg class={`icon icon-${name}`} viewBox="0 0 16 16" aria-hidden="true">
+      <path d={PATHS[name]} />
+    </svg>
+  );
+}
+
+/** The icon for a kind of list item, if it has one. */
+export function KindIcon({ kind }: { kind: string }): JSX.Element | null {
+  return Object.hasOwn(PATHS, kind) ? <Icon name={kind as IconName} /> : null;
+}
+
+interface IconButtonProps {
+  icon: IconName;
+  label: string;
+  shortcut?: string;
+  pressed?: boolean;
+  disabled?: boolean;
+  onClick(): void;
+}
+
+export function IconButton({
+  icon,
+  label,
+  shortcut,
+  pressed,
+  disabled,
+  onClick,
+}: IconButtonProps): JSX.Element {
+  return (
+    <button
+      type="button"
+      class="icon-button"
+      aria-label={label}
+      aria-pressed={pressed}
+      title={shortcut ? `${label} (${shortcut})` : label}
+      disabled={disabled}
+      onClick={() => onClick()}
+    >
+      <Icon name={icon} />
+    </button>
+  );
+}
