@@ -7,6 +7,7 @@ cd "$(dirname "$0")"
 . scripts/cross.sh
 . scripts/wasm.sh
 . scripts/chromium.sh
+. scripts/python.sh
 
 usage() {
   cat <<'USAGE'
@@ -29,11 +30,20 @@ USAGE
 
 build_sample() { tsx scripts/site/sample.ts; }
 
+build_package() {
+  say "Packing the npm package into target/npm/"
+  tsx scripts/package/build.ts
+  rm -rf target/npm && mkdir -p target/npm
+  npm pack --silent --pack-destination target/npm ./www/generated/package >/dev/null
+}
+
 build_site() {
   build_wasm "$@"
   build_sample
+  build_package
   say "Bundling the site into dist/"
   vite build www --logLevel warn
+  tsx scripts/package/examples.ts
 }
 
 build_all() {
@@ -55,9 +65,10 @@ test_in_browsers() {
 
 test_all() {
   fetch_samples
+  try_python_tools
   build_all
   say "Running the Rust tests"
-  cargo test --workspace
+  DARTSCOPE=$PWD/target/release/dartscope cargo test --workspace
   say "Running the TypeScript tests"
   vitest run
   test_in_browsers
@@ -86,6 +97,7 @@ serve() {
 develop() {
   build_wasm --dev
   build_sample
+  build_package
   exec vite www "$@"
 }
 

@@ -9,5 +9,5 @@ mod zip;
 pub use apk::{BINARY_MANIFEST, TEXT_MANIFEST, apk_around, base_apk, can_sign_apk, signed_apk};
 pub use damage::with_damaged_copies;
 pub use samples::{Sample, sample, samples, trial};
-pub use tools::{has_tool, needing, output_of};
+pub use tools::{dartscope, has_tool, needing, output_of, project_root, python_tool};
 pub use zip::{Zip, ZipEntry, ZipHeader};

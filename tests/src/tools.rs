@@ -1,9 +1,12 @@
 //! Outside programs that tests take their expected values from.
 
 use std::env;
+use std::path::{Path, PathBuf};
 use std::process::Command;
+use std::sync::LazyLock;
 
 use libtest_mimic::Trial;
+use serde_json::Value;
 
 /// Whether the program `name` is installed.
 pub fn has_tool(name: &str) -> bool {
@@ -20,4 +23,30 @@ pub fn output_of(command: &mut Command) -> String {
 /// Reports `trial` as ignored unless all of `tools` are installed.
 pub fn needing(tools: &[&str], trial: Trial) -> Trial {
     if tools.iter().all(|tool| has_tool(tool)) { trial } else { trial.with_ignored_flag(true) }
+}
+
+/// The project's root folder.
+pub fn project_root() -> &'static Path {
+    Path::new(env!("CARGO_MANIFEST_DIR")).parent().expect("the tests are inside the project")
+}
+
+/// The command line: `$DARTSCOPE` if that is set, and otherwise a fresh development build.
+pub fn dartscope() -> Command {
+    static PROGRAM: LazyLock<PathBuf> = LazyLock::new(|| {
+        env::var_os("DARTSCOPE").map(PathBuf::from).unwrap_or_else(|| {
+            let build = ["build", "--package", "dartscope", "--message-format", "json"];
+            let messages = output_of(Command::new(env!("CARGO")).args(build).current_dir(project_root()));
+            let executable =
+                |line| Some(serde_json::from_str::<Value>(line).ok()?["executable"].as_str()?.into());
+            messages.lines().rev().find_map(executable).expect("cargo names the program that it built")
+        })
+    });
+    Command::new(&*PROGRAM)
+}
+
+/// Where `./build.sh test` installs a package of `tests/python-tools.txt`, for `PYTHONPATH`.
+pub fn python_tool(name: &str) -> PathBuf {
+    let pinned = include_str!("../python-tools.txt").lines().find(|line| line.starts_with(name));
+    let cache = env::home_dir().expect("a home folder").join(".cache/dartscope/python");
+    cache.join(pinned.unwrap_or_else(|| panic!("{name} is not pinned")))
 }

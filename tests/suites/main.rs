@@ -1,7 +1,9 @@
 //! Tests on real samples. Each suite lists its tests in `trials`.
 
 mod decoders;
+mod exports;
 mod images;
+mod installs;
 mod packages;
 mod vm_tables;
 
@@ -13,5 +15,7 @@ fn main() {
     trials.extend(images::trials());
     trials.extend(packages::trials());
     trials.extend(decoders::trials());
+    trials.extend(exports::trials());
+    trials.extend(installs::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

@@ -1,6 +1,7 @@
 import { render } from "preact";
 import { App, listen } from "./app.tsx";
 import { keepForOffline } from "./offline.ts";
+import { openLinkedApp } from "./share/linked-app.ts";
 import { warmUp } from "./state/session.ts";
 import "./styles/base.css";
 import "./styles/controls.css";
@@ -9,6 +10,7 @@ import "./styles/lists.css";
 import "./styles/code.css";
 import "./styles/overlays.css";
 import "./styles/welcome.css";
+import "./share/share.css";
 import "./styles/narrow.css";
 
 warmUp();
@@ -16,3 +18,4 @@ listen();
 const root = document.getElementById("app");
 if (root) render(<App />, root);
 keepForOffline();
+void openLinkedApp();

@@ -40,7 +40,7 @@ fn run(Cli { command, options }: &Cli) -> Result<(), Failure> {
         Command::Pool(args) => list(args)?.pool(),
         Command::Disasm(args) => commands::disasm::run(open(&args.app)?, args, json, painter),
         Command::Xrefs(args) => commands::xrefs::run(open(&args.app)?, args, json, painter),
-        Command::Export(args) => commands::export::run(open(&args.app)?, args),
+        Command::Export(args) => commands::export::run(open(&args.app)?, args, options),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "dartscope", &mut script);

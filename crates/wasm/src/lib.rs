@@ -1,5 +1,7 @@
 //! The browser's binding to `dartscope-core`. It runs in a worker.
 
+mod exports;
+mod library;
 mod session;
 mod source;
 

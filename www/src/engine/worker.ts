@@ -3,6 +3,7 @@
 import { expose } from "comlink";
 import init, { Session } from "../../generated/dartscope.js";
 import { layOut } from "../logic/graph-layout.ts";
+import { exportFile } from "../share/export-file.ts";
 import type { NamedFile, Stage } from "./model.ts";
 
 /** How long background work goes on before waiting requests get their turn. */
@@ -60,6 +61,9 @@ const api = {
       report(done);
     }
   },
+
+  exportFile: (format: string, addresses: number[], goesOn: (done: number) => boolean) =>
+    exportFile(opened(), format, addresses, goesOn),
 
   layOut,
 };

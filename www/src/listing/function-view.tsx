@@ -6,6 +6,7 @@ import type { Code } from "../engine/model.ts";
 import { counted, rebased } from "../logic/format.ts";
 import { classLink, functionLink } from "../logic/links.ts";
 import { VIEWS } from "../logic/route.ts";
+import { showShare } from "../share/share-dialog.tsx";
 import { code, missing } from "../state/code.ts";
 import * as commands from "../state/commands.tsx";
 import { adjust, base, route } from "../state/navigation.ts";
@@ -97,6 +98,7 @@ function Tools({ facts, listing }: Code): JSX.Element {
       <IconButton icon="rename" label="Rename" shortcut="n" onClick={() => commands.rename(link)} />
       <IconButton icon="comment" label="Comment" shortcut=";" onClick={commands.comment} />
       <IconButton icon="bookmark" label="Bookmark" shortcut="b" onClick={commands.toggleBookmark} />
+      <IconButton icon="share" label="Share" onClick={showShare} />
     </div>
   );
 }

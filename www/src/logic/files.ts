@@ -56,6 +56,11 @@ export function titleOf(files: NamedFile[]): string {
   return visible(others.length > 0 ? `${first} and ${others.length} more` : first);
 }
 
+/** An app's title without its extension, for naming what is made from it. */
+export function stemOf(title: string): string {
+  return title.replace(/\.\w+$/, "");
+}
+
 export function download(name: string, content: BlobPart, type: string): void {
   const href = URL.createObjectURL(new Blob([content], { type }));
   Object.assign(document.createElement("a"), { href, download: name }).click();

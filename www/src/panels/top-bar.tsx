@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { showExport } from "../share/export-dialog.tsx";
 import { chooseFiles } from "../state/intake.ts";
 import { showHelp, showSearch } from "../state/keys.tsx";
 import { back } from "../state/navigation.ts";
@@ -47,6 +48,7 @@ export function TopBar({ app }: { app: Opened }): JSX.Element {
       </div>
       <div class="top-side top-actions">
         <IconButton icon="open" label="Open another app" onClick={chooseFiles} />
+        <IconButton icon="export" label="Export" onClick={showExport} />
         <IconButton icon="theme" label="Switch the theme" onClick={switchTheme} />
         <span class="wide-only">
           <IconButton icon="help" label="Keys" shortcut="?" onClick={showHelp} />

@@ -1,6 +1,7 @@
 /** The page before an app is open, and the progress of opening one. */
 
 import type { JSX } from "preact";
+import { isSingleFile } from "../assets.ts";
 import type { Stage } from "../engine/model.ts";
 import { SAMPLE_CREDIT } from "../sample.ts";
 import { chooseFiles, chooseFolder, openSample } from "../state/intake.ts";
@@ -79,6 +80,13 @@ export function Welcome(): JSX.Element {
         </button>
         <span class="muted">{SAMPLE_CREDIT}</span>
       </p>
+      {!isSingleFile() && (
+        <p>
+          <a class="text-button" href="examples/arguments-descriptors.html">
+            Read an example write-up
+          </a>
+        </p>
+      )}
       <p class="privacy muted">
         <Icon name="lock" />
         Files are read in this browser. Nothing is uploaded.

@@ -2,7 +2,7 @@
 
 import { computed, effect } from "@preact/signals";
 import type { NamedFile } from "../engine/model.ts";
-import { download } from "../logic/files.ts";
+import { download, stemOf } from "../logic/files.ts";
 import { counted, messageOf, visible } from "../logic/format.ts";
 import { editsIn } from "../notes/edits.ts";
 import { report, tell } from "./overlays.ts";
@@ -28,7 +28,7 @@ effect(() => {
 export function exportNotes({ notebook, title }: Opened): void {
   const { format, version, snapshot, ...rest } = notebook.notes.value;
   const text = `${JSON.stringify({ format, version, snapshot, ...rest }, null, 2)}\n`;
-  download(`${title.replace(/\.\w+$/, "")}.notes.json`, text, "application/json");
+  download(`${stemOf(title)}.notes.json`, text, "application/json");
 }
 
 export async function importNotes({ client, notebook }: Opened, { path, file }: NamedFile): Promise<void> {

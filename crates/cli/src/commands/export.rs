@@ -8,7 +8,7 @@ use dartscope_core::export::{self, ExportError, Passage, Script, Tool, Tree};
 use dartscope_core::{App, Function};
 use rayon::prelude::*;
 
-use crate::args::{AppFile, ViewName};
+use crate::args::{AppFile, Options, ViewName};
 use crate::destination::Destination;
 use crate::failure::Failure;
 use crate::{lookup, output};
@@ -71,8 +71,8 @@ struct Exporter<'a> {
     destination: Destination,
 }
 
-pub fn run(app: &App, args: &Export) -> Result<(), Failure> {
-    let destination = Destination::new(args.force, [&args.app.file]);
+pub fn run(app: &App, args: &Export, options: &Options) -> Result<(), Failure> {
+    let destination = Destination::new(args.force, options.notes.iter().chain([&args.app.file]));
     let exporter = Exporter { app, args, destination };
     let view = args.view.into();
     match (args.format, args.functions.is_empty()) {
@@ -143,9 +143,9 @@ impl<'a> Exporter<'a> {
     fn script(&self, tool: Tool) -> Result<(), Failure> {
         let (script, functions) = (Script::new(self.app, tool), self.functions()?);
         self.write(|out| {
-            out.write_all(script.head().as_bytes())?;
+            out.write_all(script.head(self.app).as_bytes())?;
             output::write_each(out, self.path().is_none(), &functions, |out, function| {
-                out.extend_from_slice(script.record(function).as_bytes());
+                out.extend_from_slice(script.record(self.app, function).as_bytes());
             })
         })
     }

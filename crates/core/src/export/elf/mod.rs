@@ -42,10 +42,14 @@ pub fn symbolized_elf(app: &App) -> Result<Vec<u8>, ExportError> {
         name == b".symtab" || name == b".strtab" || debug.is_some() && name.starts_with(b".debug_")
     });
 
-    let (symbols, names) = symbol_table(app, &sections, wide);
+    let (mut symbols, mut names) = symbol_table(app, &sections, wide);
     let entry_size = if wide { 24 } else { 16 };
-    let link = sections.append(&mut file, ".strtab", Section::of(SHT_STRTAB), &names);
     let locals = (symbols.len() / entry_size) as u32;
+    for (name, rest) in sections.exported_symbols(original, entry_size) {
+        symbols.extend((names.len() as u32).to_le_bytes().iter().chain(rest));
+        names.extend(name.iter().chain(&[0]));
+    }
+    let link = sections.append(&mut file, ".strtab", Section::of(SHT_STRTAB), &names);
     let table = Section { link, info: locals, entry_size: entry_size as u64, ..Section::of(SHT_SYMTAB) };
     sections.append(&mut file, ".symtab", table, &symbols);
     for (name, content) in debug.iter().flat_map(dwarf::Dwarf::sections) {

@@ -11,6 +11,10 @@ use crate::export::ExportError;
 
 /// More than any linker writes.
 const MOST_SECTIONS: usize = 256;
+/// A snapshot exports five, with short names.
+const MOST_EXPORTS: usize = 64;
+const LONGEST_EXPORT: usize = 256;
+const SHT_DYNSYM: u32 = 11;
 const SHF_WRITE: u64 = 1;
 const SHF_ALLOC: u64 = 2;
 const SHF_EXECINSTR: u64 = 4;
@@ -128,6 +132,23 @@ impl Sections {
     fn name<'a>(names: &'a [u8], section: &Section) -> &'a [u8] {
         let rest = names.get(section.name as usize..).unwrap_or_default();
         &rest[..memchr::memchr(0, rest).unwrap_or(0)]
+    }
+
+    /// Each global dynamic symbol's name, and the rest of its entry.
+    pub fn exported_symbols<'a>(&self, file: &'a [u8], entry_size: usize) -> Vec<(&'a [u8], &'a [u8])> {
+        let content =
+            |section: &Section| file.read_bytes_at(section.offset, section.size).unwrap_or_default();
+        let Some(table) = self.headers.iter().find(|section| section.kind == SHT_DYNSYM) else {
+            return Vec::new();
+        };
+        let names = self.headers.get(table.link as usize).map_or(&[][..], content);
+        let globals = content(table).chunks_exact(entry_size).skip(table.info.max(1) as usize);
+        let split = |entry: &'a [u8]| {
+            let (name, rest) = entry.split_first_chunk()?;
+            let name = names.get(u32::from_le_bytes(*name) as usize..)?;
+            Some((&name[..name.iter().take(LONGEST_EXPORT).position(|&byte| byte == 0)?], rest))
+        };
+        globals.take(MOST_EXPORTS).filter_map(split).collect()
     }
 
     pub fn any_named(&self, matches: impl Fn(&[u8]) -> bool) -> bool {

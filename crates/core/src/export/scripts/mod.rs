@@ -27,20 +27,19 @@ pub enum Tool {
 }
 
 /// A script is its head and then the records of any functions, which several threads can write at once.
-pub struct Script<'a> {
-    app: &'a App,
+pub struct Script {
     tool: Tool,
     labels: Labels,
 }
 
-impl<'a> Script<'a> {
+impl Script {
     /// Chooses a distinct label for each function.
-    pub fn new(app: &'a App, tool: Tool) -> Script<'a> {
-        Script { app, tool, labels: Labels::new(app) }
+    pub fn new(app: &App, tool: Tool) -> Script {
+        Script { tool, labels: Labels::new(app) }
     }
 
     /// All that comes before the records.
-    pub fn head(&self) -> String {
+    pub fn head(&self, app: &App) -> String {
         let own = match self.tool {
             Tool::Radare2 => {
                 return "# Dart names and comments. Use: r2 -i THIS_FILE libapp.so\nfs dart\n".into();
@@ -48,15 +47,15 @@ impl<'a> Script<'a> {
             Tool::Ghidra => include_str!("ghidra.py"),
             Tool::Ida => include_str!("ida.py"),
         };
-        let fingerprint = ascii_json(&Fingerprint::of(self.app.program()));
+        let fingerprint = ascii_json(&Fingerprint::of(app.program()));
         format!("{own}\n\n{}\n\nmain()\n\n#: {fingerprint}\n", include_str!("records.py"))
     }
 
     /// The name and the comments of one function.
-    pub fn record(&self, function: &Function) -> String {
+    pub fn record(&self, app: &App, function: &Function) -> String {
         let (label, Function { address, entry, size, .. }) = (self.labels.of(function), function);
         let end = address + u64::from(*size);
-        let Some(listing) = self.app.listing(*address) else { return String::new() };
+        let Some(listing) = app.listing(*address) else { return String::new() };
         let mut heading = marked(listing.signature());
         heading.extend(function.library.iter().map(|library| format!(" in {library}")));
         let mut comments = comments(&listing);

@@ -1,0 +1,129 @@
+//! Snippets and files, for the page and the npm package.
+
+use std::convert::Infallible;
+
+use dartscope_core::export::{self, Passage, Script, Tool, Tree};
+use dartscope_core::{App, View};
+use serde::Deserialize;
+use wasm_bindgen::prelude::*;
+
+use crate::session::Session;
+
+#[derive(Deserialize)]
+struct SnippetRequest {
+    format: String,
+    view: String,
+    passages: Vec<Place>,
+}
+
+/// A function by an address in it, or with `last` a run of its instructions.
+#[derive(Deserialize)]
+struct Place {
+    first: u64,
+    last: Option<u64>,
+}
+
+/// Answers a `SnippetRequest` in JSON.
+pub fn snippet(app: &App, request: &str) -> Result<String, JsError> {
+    let SnippetRequest { format, view, passages } = serde_json::from_str(request)?;
+    let passage = |Place { first, last }| match last {
+        Some(last) => Passage::range(app, first, last),
+        None => Passage::function(app, first),
+    };
+    let passages = passages.into_iter().map(passage).collect::<Result<Vec<_>, _>>()?;
+    let view = match view.as_str() {
+        "statements" => View::Statements,
+        "instructions" => View::Instructions,
+        _ => View::Both,
+    };
+    Ok(match format.as_str() {
+        "html" => export::html(&passages, view),
+        "markdown" => export::markdown(&passages, view),
+        "excerpt" => export::excerpt(app, &passages),
+        _ => export::plain_text(&passages, view),
+    })
+}
+
+#[wasm_bindgen]
+impl Session {
+    /// Passages as text, Markdown, HTML or an excerpt.
+    pub fn snippet(&self, request: &str) -> Result<String, JsError> {
+        snippet(self.browser.app(), request)
+    }
+
+    /// Where the first function with this name starts.
+    pub fn address_of(&self, name: &str) -> Option<f64> {
+        self.browser.app().functions_named(name).first().map(|function| function.address as f64)
+    }
+}
+
+/// Functions in one part of a script.
+const RECORDS: usize = 64;
+
+enum Plan {
+    Folder(Tree),
+    Script(Script),
+    Whole(Vec<u8>),
+}
+
+/// An export, in parts that are each quick to make.
+#[wasm_bindgen]
+pub struct Export {
+    plan: Plan,
+    functions: Vec<u64>,
+}
+
+#[wasm_bindgen]
+impl Export {
+    /// `addresses` are in the functions that a Frida script hooks.
+    #[wasm_bindgen(constructor)]
+    pub fn new(session: &Session, format: &str, _addresses: &[f64]) -> Result<Export, JsError> {
+        let app = session.browser.app();
+        let plan = match format {
+            "listing" => Plan::Folder(Tree::new(app)),
+            "elf" => Plan::Whole(export::symbolized_elf(app)?),
+            "ghidra" => Plan::Script(Script::new(app, Tool::Ghidra)),
+            "ida" => Plan::Script(Script::new(app, Tool::Ida)),
+            "r2" => Plan::Script(Script::new(app, Tool::Radare2)),
+            _ => return Err(JsError::new("That is not a format.")),
+        };
+        Ok(Export { plan, functions: app.functions().map(|function| function.address).collect() })
+    }
+
+    /// How many parts it has.
+    pub fn parts(&self) -> usize {
+        match &self.plan {
+            Plan::Folder(tree) => tree.files.len(),
+            Plan::Script(_) => 1 + self.functions.len().div_ceil(RECORDS),
+            Plan::Whole(_) => 1,
+        }
+    }
+
+    /// The path of a part that is a file in a folder.
+    pub fn path(&self, index: usize) -> Option<String> {
+        let Plan::Folder(tree) = &self.plan else { return None };
+        Some(tree.files.get(index)?.path.clone())
+    }
+
+    /// The content of a part. Ask for each once.
+    pub fn part(&mut self, session: &Session, index: usize) -> Vec<u8> {
+        let (app, mut text) = (session.browser.app(), String::new());
+        match &mut self.plan {
+            Plan::Folder(tree) => {
+                let mut keep = |piece: &str| {
+                    text.push_str(piece);
+                    Ok::<_, Infallible>(())
+                };
+                tree.files.get(index).map(|file| file.write(app, View::Both, &mut keep));
+            }
+            Plan::Script(script) if index == 0 => text = script.head(app),
+            Plan::Script(script) => {
+                let addresses = self.functions.chunks(RECORDS).nth(index - 1).unwrap_or_default();
+                let functions = addresses.iter().filter_map(|&address| app.function_at(address));
+                text.extend(functions.map(|function| script.record(app, &function)));
+            }
+            Plan::Whole(bytes) => return std::mem::take(bytes),
+        }
+        text.into()
+    }
+}

@@ -1,0 +1,79 @@
+/** The rows of one function in one view. */
+
+import { button, fragment, make, paint } from "./dom.ts";
+import type { Row } from "./excerpt.ts";
+
+export const VIEWS = ["statements", "both", "instructions"] as const;
+export type View = (typeof VIEWS)[number];
+
+export interface RowOptions {
+  view: View;
+  isHighlighted(address: number): boolean;
+  decorate(element: HTMLElement, link: string): void;
+}
+
+function isInView({ kind, folded }: Row, view: View): boolean {
+  if (view === "instructions") return kind === "instruction" || kind === "label";
+  return view === "both" || (!folded && (kind === "statement" || kind === "label"));
+}
+
+function paintRow(row: Row, options: RowOptions, code: Node): HTMLElement {
+  const showsLine = row.line && (row.kind === "statement" || options.view === "instructions");
+  const element = make(
+    "div",
+    `row row-${row.kind}`,
+    make("span", "address", row.kind === "instruction" ? row.address.toString(16) : ""),
+    make("span", "line", showsLine ? String(row.line) : ""),
+    make("span", "code", code),
+  );
+  if (row.comment.length > 0)
+    element.append(make("span", "remark", "; ", paint(row.comment, options.decorate)));
+  element.dataset.address = String(row.address);
+  const isCode = row.kind === "instruction" || row.kind === "statement";
+  element.classList.toggle("highlighted", isCode && options.isHighlighted(row.address));
+  return element;
+}
+
+class Fold {
+  readonly button: HTMLButtonElement;
+  readonly content = make("div", "folded");
+
+  constructor(row: Row) {
+    this.button = button("fold", paint(row.text), () => this.setOpen(this.button.ariaExpanded !== "true"));
+    this.setOpen(false);
+  }
+
+  setOpen(open: boolean): void {
+    this.button.ariaExpanded = String(open);
+    this.content.hidden = !open;
+  }
+}
+
+export function paintRows(rows: Row[], options: RowOptions): DocumentFragment {
+  const painted: HTMLElement[] = [];
+  let fold: Fold | undefined;
+  for (const row of rows.filter((row) => isInView(row, options.view))) {
+    if (row.kind === "fold") {
+      fold = new Fold(row);
+      painted.push(paintRow(row, options, fold.button), fold.content);
+      continue;
+    }
+    const element = paintRow(row, options, paint(row.text, options.decorate));
+    if (!row.folded) fold = undefined;
+    if (fold) {
+      fold.content.append(element);
+      if (element.classList.contains("highlighted")) fold.setOpen(true);
+    } else if (!row.folded || row.kind !== "label" || options.view === "instructions") {
+      painted.push(element);
+    }
+  }
+  return fragment(painted);
+}
+
+/** The row at `address` or the first one after it, with its fold opened. */
+export function revealRow(rows: HTMLElement, address: number): HTMLElement | undefined {
+  const all = [...rows.querySelectorAll<HTMLElement>(".row")];
+  const row = all.find((element) => Number(element.dataset.address) >= address);
+  row?.closest(".folded[hidden]")?.previousElementSibling?.querySelector("button")?.click();
+  return row;
+}

@@ -1,0 +1,139 @@
+/** A function or its selected rows, in a form to paste into a write-up. */
+
+import type { JSX } from "preact";
+import { useState } from "preact/hooks";
+import listingScript from "../../generated/package/dartscope-listing.js?raw";
+import type { Code } from "../engine/model.ts";
+import { download, stemOf } from "../logic/files.ts";
+import { VIEWS, type View } from "../logic/route.ts";
+import { editsIn } from "../notes/edits.ts";
+import * as state from "../state/code.ts";
+import { exportNotes } from "../state/notes.ts";
+import { closeCard, dialog } from "../state/overlays.ts";
+import { type Opened, opened } from "../state/session.ts";
+import { Choices } from "../ui/choices.tsx";
+import { Dialog } from "../ui/dialog.tsx";
+import { useAnswer } from "../ui/hooks.ts";
+import { Preview } from "./preview.tsx";
+import {
+  calleesOf,
+  FORMS,
+  type Form,
+  hex,
+  makeSnippet,
+  passageOf,
+  type Request,
+  type Snippet,
+} from "./snippets.ts";
+
+const SCOPES = ["function", "selection"] as const;
+type Scope = (typeof SCOPES)[number];
+
+const ABOUT: Record<Form, string> = {
+  HTML: "Inline styles and no script, for any blog engine.",
+  Markdown: "A block of code, for sites that strip HTML.",
+  text: "Plain text, for anywhere.",
+  interactive: "Cards, folds and links, without the app. Host the script beside your page.",
+  live: "The analyser, loaded when the reader asks. Host the app and the npm package's files beside your page.",
+};
+
+function viewerAttributes({ title, info, notebook }: Opened, place: number): Request["attributes"] {
+  const hasNotes = editsIn(notebook.notes.value).length > 0;
+  return {
+    src: encodeURIComponent(title),
+    function: hex(place),
+    arch: info.architectures.length > 1 ? info.arch : undefined,
+    notes: hasNotes ? encodeURIComponent(`${stemOf(title)}.notes.json`) : undefined,
+  };
+}
+
+function Actions({ app, snippet }: { app: Opened; snippet: Snippet }): JSX.Element {
+  const [copied, setCopied] = useState<{ snippet: Snippet; worked: boolean }>();
+  const { request, code, excerpt } = snippet;
+  const copy = async (): Promise<void> => {
+    try {
+      await navigator.clipboard.writeText(code);
+      setCopied({ snippet, worked: true });
+    } catch {
+      setCopied({ snippet, worked: false });
+    }
+  };
+  const outcome = copied?.snippet === snippet ? copied.worked : undefined;
+  const extension = request.form === "Markdown" ? "md" : request.form === "text" ? "txt" : "html";
+  const saver = (label: string, save: () => void): JSX.Element => (
+    <button type="button" class="button" onClick={save}>
+      {label}
+    </button>
+  );
+  return (
+    <div class="dialog-actions">
+      <p class="muted" role="status">
+        {outcome === false
+          ? "The browser refused the clipboard. Save it as a file instead."
+          : ABOUT[request.form]}
+      </p>
+      {excerpt &&
+        saver("Save script", () => download("dartscope-listing.js", listingScript, "text/javascript"))}
+      {excerpt && saver("Save excerpt", () => download("excerpt.json", excerpt, "application/json"))}
+      {request.attributes.notes && saver("Save notes", () => exportNotes(app))}
+      {saver(`Save .${extension}`, () => download(`listing.${extension}`, code, "text/plain"))}
+      <button type="button" class="button primary" onClick={copy}>
+        {outcome ? "Copied" : "Copy"}
+      </button>
+    </div>
+  );
+}
+
+function ShareDialog({ app, code: { facts, listing } }: { app: Opened; code: Code }): JSX.Element {
+  const selected = state.selectedRows.peek();
+  const hasSelection = selected.length > 1;
+  const [form, setForm] = useState<Form>("HTML");
+  const [view, setView] = useState(state.view.peek());
+  const [scope, setScope] = useState<Scope>(hasSelection ? "selection" : "function");
+  const [withCallees, setWithCallees] = useState(false);
+
+  const range = passageOf(selected);
+  const passage = scope === "selection" ? range : { first: facts.address };
+  const callees = calleesOf(scope === "selection" ? selected : listing.rows, facts.address);
+  const request: Request = { form, view, passages: [passage], attributes: {} };
+  if (form === "live") request.attributes = viewerAttributes(app, passage.first);
+  if (form === "interactive") {
+    const highlight =
+      hasSelection && scope === "function" ? `${hex(range.first)}-${hex(range.last)}` : undefined;
+    request.attributes = { view, highlight };
+    if (withCallees) request.passages.push(...callees);
+  }
+  const { value: snippet, error } = useAnswer(
+    (client) => makeSnippet(client, request),
+    [JSON.stringify(request)],
+  );
+
+  return (
+    <Dialog title={`Share ${facts.name}`}>
+      <div class="dialog-body share">
+        <Choices<Form> label="Form" class="tabs" names={FORMS} chosen={form} choose={setForm} />
+        <div class="share-options">
+          <Choices<View> label="Rows" class="segments" names={VIEWS} chosen={view} choose={setView} />
+          {hasSelection && (
+            <Choices<Scope> label="Part" class="segments" names={SCOPES} chosen={scope} choose={setScope} />
+          )}
+          {form === "interactive" && callees.length > 0 && (
+            <label>
+              <input type="checkbox" checked={withCallees} onChange={() => setWithCallees(!withCallees)} />
+              Add what it calls
+            </label>
+          )}
+        </div>
+        <Preview snippet={snippet} />
+        {error && <p role="alert">{error}</p>}
+        {snippet && <Actions app={app} snippet={snippet} />}
+      </div>
+    </Dialog>
+  );
+}
+
+export function showShare(): void {
+  closeCard();
+  if (opened.value && state.code.value)
+    dialog.value = <ShareDialog app={opened.value} code={state.code.value} />;
+}

@@ -1,0 +1,65 @@
+/** What the Share dialog offers to paste, in each of its forms. */
+
+import { listingMarkup, viewerMarkup } from "../embed/markup.ts";
+import type { Client } from "../engine/client.ts";
+import type { Row } from "../engine/model.ts";
+import { numberIn } from "../logic/links.ts";
+import type { View } from "../logic/route.ts";
+
+export const FORMS = ["HTML", "Markdown", "text", "interactive", "live"] as const;
+export type Form = (typeof FORMS)[number];
+
+const MOST_CALLEES = 8;
+
+/** A function by an address in it, or with `last` a run of its rows. */
+export interface Passage {
+  first: number;
+  last?: number;
+}
+
+export interface Request {
+  form: Form;
+  view: View;
+  passages: Passage[];
+  /** The attributes of the element, in the forms that have one. */
+  attributes: Record<string, string | undefined>;
+}
+
+export interface Snippet {
+  request: Request;
+  /** What is pasted. */
+  code: string;
+  /** The static form, and the excerpt, where the code holds them. */
+  html?: string;
+  excerpt?: string;
+}
+
+export const hex = (address: number): string => `0x${address.toString(16)}`;
+
+export function passageOf(rows: Row[]): Required<Passage> {
+  const addresses = rows.map((row) => row.address).sort((a, b) => a - b);
+  return { first: addresses[0] ?? 0, last: addresses.at(-1) ?? 0 };
+}
+
+/** The first few other functions that the statements among `rows` name. */
+export function calleesOf(rows: Row[], own: number): Passage[] {
+  const spans = rows.filter((row) => row.kind === "statement").flatMap((row) => row.spans);
+  const addresses = new Set(spans.flatMap((span) => numberIn(span.link, "fn") ?? []));
+  addresses.delete(own);
+  return [...addresses].slice(0, MOST_CALLEES).map((first) => ({ first }));
+}
+
+export async function makeSnippet(client: Client, request: Request): Promise<Snippet> {
+  const { form, view, passages, attributes } = request;
+  const make = (format: string): Promise<string> =>
+    client.ask("snippet", JSON.stringify({ format, view, passages }));
+  if (form === "Markdown" || form === "text") return { request, code: await make(form.toLowerCase()) };
+  const html = await make("html");
+  if (form === "HTML") return { request, code: html, html };
+  if (form === "live") {
+    const script = '<script type="module" src="dartscope-viewer.js"></script>\n';
+    return { request, code: script + viewerMarkup(html, attributes), html };
+  }
+  const [script, excerpt] = ['<script defer src="dartscope-listing.js"></script>\n', await make("excerpt")];
+  return { request, code: script + listingMarkup(excerpt, html, attributes), html, excerpt };
+}
