@@ -58,7 +58,9 @@ export function paintRows(rows: Row[], options: RowOptions): DocumentFragment {
       painted.push(paintRow(row, options, fold.button), fold.content);
       continue;
     }
-    const element = paintRow(row, options, paint(row.text, options.decorate));
+    // A label's own row would only link to itself.
+    const code = paint(row.text, row.kind === "label" ? undefined : options.decorate);
+    const element = paintRow(row, options, code);
     if (!row.folded) fold = undefined;
     if (fold) {
       fold.content.append(element);
