@@ -13,7 +13,7 @@ const WRITE_UP = "examples/arguments-descriptors.html";
 /** Saved by the first release. It must be shown for ever, so it is never regenerated. */
 const SAVED = readFileSync(join(ROOT, "tests/fixtures/excerpts/version-1.json"), "utf8");
 const STRICT =
-  "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; connect-src 'self'; require-trusted-types-for 'script'";
+  "default-src 'none'; script-src 'self' 'wasm-unsafe-eval'; style-src 'self'; connect-src 'self'; img-src 'self'; require-trusted-types-for 'script'";
 const CONFLICTING = `* { font: italic 31px/3 serif; letter-spacing: 4px; text-transform: uppercase; white-space: normal }
   span, div, button, pre { color: red; display: block; padding: 30px; background: lime }
   .row, .frame { display: none !important } .dark { background: #111; color: oklch(0.9 0 0) }`;

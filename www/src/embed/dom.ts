@@ -58,7 +58,11 @@ export async function download(url: string, what: string): Promise<Response> {
 
 /** Light text means a dark page, however the page came to be dark. */
 function followHostScheme(probe: HTMLElement, frame: HTMLElement): void {
-  const rgb = getComputedStyle(probe.firstElementChild ?? probe).color;
+  // Mixing gives the colour in sRGB, whatever space the page wrote it in.
+  const [{ color }, mixer] = [getComputedStyle(probe), make("i", "")];
+  mixer.style.color = `color-mix(in srgb, ${color}, ${color})`;
+  probe.replaceChildren(mixer);
+  const rgb = getComputedStyle(mixer).color;
   const [red = 0, green = 0, blue = 0] = rgb.match(/-?[\d.]+(e-?\d+)?/g)?.map(Number) ?? [];
   frame.style.colorScheme = 0.3 * red + 0.59 * green + 0.11 * blue > 0.55 ? "dark" : "light";
 }
@@ -80,11 +84,7 @@ export function attachShell(host: HTMLElement): Shell {
   }
   const root = host.attachShadow({ mode: "open" });
   root.adoptedStyleSheets = [sheet];
-  const [probe, fallback, frame] = [
-    make("i", "probe", make("i", "")),
-    make("slot", ""),
-    make("div", "frame"),
-  ];
+  const [probe, fallback, frame] = [make("i", "probe"), make("slot", ""), make("div", "frame")];
   const connected = (): void => followHostScheme(probe, frame);
   // The probe inherits the page's text colour through a transition, which is how a change is heard of.
   probe.addEventListener("transitionend", connected);
