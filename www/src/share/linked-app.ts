@@ -4,7 +4,7 @@ import { named } from "../logic/files.ts";
 import { visible } from "../logic/format.ts";
 import { addressLink, functionLink } from "../logic/links.ts";
 import { go, route } from "../state/navigation.ts";
-import { tell } from "../state/overlays.ts";
+import { notice, tell } from "../state/overlays.ts";
 import { fail, loading, type Opened, open, opened } from "../state/session.ts";
 
 async function fetchOwn(src: string): Promise<File> {
@@ -32,7 +32,10 @@ export async function openLinkedApp(): Promise<void> {
   // After a reload, the fragment says where the reader had got to.
   const hasPlace = route.value.show !== undefined;
   try {
-    const file = await fetchOwn(src);
+    tell(`Downloading ${visible(src)}…`);
+    const file = await fetchOwn(src).finally(() => {
+      notice.value = undefined;
+    });
     // A file that the reader has dropped meanwhile goes first.
     if (opened.peek() || loading.peek()) return;
     await open(named([file]));
