@@ -1,9 +1,11 @@
 //! Tests on real samples. Each suite lists its tests in `trials`.
 
 mod decoders;
+mod diff;
 mod exports;
 mod images;
 mod installs;
+mod obfuscation;
 mod packages;
 mod vm_tables;
 
@@ -17,5 +19,7 @@ fn main() {
     trials.extend(decoders::trials());
     trials.extend(exports::trials());
     trials.extend(installs::trials());
+    trials.extend(obfuscation::trials());
+    trials.extend(diff::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

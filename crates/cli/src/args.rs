@@ -25,6 +25,15 @@ pub struct Options {
     /// Which of a package's architectures to read [default: the best there is]
     #[arg(long, global = true, value_parser = arch_parser())]
     pub arch: Option<Arch>,
+    /// The file that --split-debug-info wrote with this build: names, lines and inlined frames
+    #[arg(long, global = true, value_name = "FILE")]
+    pub symbols: Option<PathBuf>,
+    /// The file that --save-obfuscation-map wrote with this build
+    #[arg(long, global = true, value_name = "FILE")]
+    pub obfuscation_map: Option<PathBuf>,
+    /// An unobfuscated app of a nearby Flutter release, to infer the names of the code that both have
+    #[arg(long, global = true, value_name = "FILE")]
+    pub reference: Option<PathBuf>,
     /// Apply the names and comments of a notes file, as the page saves it
     #[arg(long, global = true, value_name = "FILE")]
     pub notes: Option<PathBuf>,
@@ -67,6 +76,8 @@ pub enum Command {
     Xrefs(Xrefs),
     /// Write listings, snippets, scripts for other tools, or a library with symbols
     Export(crate::commands::export::Export),
+    /// Show what changed between two builds
+    Diff(crate::commands::diff::Arguments),
     /// Print a script that completes commands in a shell
     Completions {
         /// The shell

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
 
-use dartscope_core::{App, Input, OpenOptions, Source};
+use dartscope_core::{App, Arch, Input, OpenOptions, Source};
 use walkdir::WalkDir;
 
 use crate::args::Options;
@@ -63,17 +63,19 @@ fn sources(path: &Path) -> Result<Vec<(String, FileSource)>, Failure> {
 }
 
 /// Opens an app with nothing added to it.
-pub fn open_plain(path: &Path, options: &Options) -> Result<App, Failure> {
+pub fn open_plain(path: &Path, arch: Option<Arch>) -> Result<App, Failure> {
     let sources = sources(path)?;
     let inputs: Vec<_> = sources.iter().map(|(name, source)| Input { name, source }).collect();
     let mut choices = OpenOptions::default();
-    choices.arch = options.arch;
+    choices.arch = arch;
     Ok(App::open(&inputs, choices)?)
 }
 
 /// Opens an app with all that the options add to it, and prints its warnings.
 pub fn open(path: &Path, options: &Options) -> Result<App, Failure> {
-    let mut app = open_plain(path, options)?;
+    let mut app = open_plain(path, options.arch)?;
+    crate::naming::add_own_files(&mut app, options.symbols.as_deref(), options.obfuscation_map.as_deref())?;
+    crate::naming::add_reference(&mut [&mut app], options)?;
     // The user's names go on last, over all others.
     if let Some(notes) = &options.notes {
         crate::notes::apply(&mut app, notes)?;

@@ -6,6 +6,7 @@ mod destination;
 mod failure;
 mod files;
 mod lookup;
+mod naming;
 mod notes;
 mod output;
 mod paint;
@@ -41,6 +42,7 @@ fn run(Cli { command, options }: &Cli) -> Result<(), Failure> {
         Command::Disasm(args) => commands::disasm::run(open(&args.app)?, args, json, painter),
         Command::Xrefs(args) => commands::xrefs::run(open(&args.app)?, args, json, painter),
         Command::Export(args) => commands::export::run(open(&args.app)?, args, options),
+        Command::Diff(args) => commands::diff::run(args, options, painter),
         Command::Completions { shell } => {
             let mut script = Vec::new();
             clap_complete::generate(*shell, &mut Cli::command(), "dartscope", &mut script);

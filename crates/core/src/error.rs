@@ -2,7 +2,9 @@
 
 use alloc::boxed::Box;
 
-use crate::image::ImageError;
+use crate::Arch;
+use crate::image::{DebugInfoError, ImageError};
+use crate::obfuscation_map::MapError;
 use crate::package::PackageError;
 use crate::snapshot::SnapshotError;
 
@@ -20,6 +22,22 @@ pub(crate) enum Cause {
     Image(#[from] ImageError),
     #[error(transparent)]
     Snapshot(#[from] SnapshotError),
+    #[error(transparent)]
+    Symbols(#[from] DebugInfoError),
+    #[error(transparent)]
+    Map(#[from] MapError),
+    #[error(
+        "Code for {other} cannot be compared with this app's, which is for {own}. Give a build for {own}."
+    )]
+    OtherArch { own: Arch, other: Arch },
+    #[error("Code for {0} is not decoded, so it cannot be compared.")]
+    Undecoded(Arch),
+    #[error("A snapshot in an unknown format cannot be compared.")]
+    Unformatted,
+    #[error(
+        "This reference is obfuscated too, so it has no names to give. Give an app built without --obfuscate."
+    )]
+    ObfuscatedReference,
 }
 
 impl Error {

@@ -45,6 +45,7 @@ pub mod isa;
 mod limits;
 mod listing;
 mod notes;
+mod obfuscation_map;
 #[doc(hidden)]
 pub mod package;
 #[doc(hidden)]
@@ -60,6 +61,7 @@ pub use app::{
     App, Class, ClassDetails, Field, Function, Info, OpenOptions, PoolEntry, Progress, Reference,
     StringConstant, VersionSource,
 };
+pub use app::{Change, Diff, FunctionChange, RowPair, SideBySide, StringChange};
 pub use arch::Arch;
 pub use error::Error;
 pub use listing::{

@@ -72,7 +72,8 @@ struct Exporter<'a> {
 }
 
 pub fn run(app: &App, args: &Export, options: &Options) -> Result<(), Failure> {
-    let destination = Destination::new(args.force, options.notes.iter().chain([&args.app.file]));
+    let added = [&options.symbols, &options.obfuscation_map, &options.reference, &options.notes];
+    let destination = Destination::new(args.force, added.into_iter().flatten().chain([&args.app.file]));
     let exporter = Exporter { app, args, destination };
     let view = args.view.into();
     match (args.format, args.functions.is_empty()) {

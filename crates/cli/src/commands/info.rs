@@ -64,5 +64,10 @@ fn facts(info: &Info) -> Vec<(&'static str, Option<String>)> {
         ("Libraries", Some(info.libraries.to_string())),
         ("Strings", Some(info.strings.to_string())),
         ("Pool entries", Some(info.pool_entries.to_string())),
+        (
+            "Names",
+            info.naming_advice
+                .map(|advice| format!("{advice} See --symbols, --obfuscation-map and --reference.")),
+        ),
     ]
 }

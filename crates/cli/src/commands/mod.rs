@@ -1,5 +1,6 @@
 //! One module for each family of commands.
 
+pub mod diff;
 pub mod disasm;
 pub mod export;
 pub mod info;

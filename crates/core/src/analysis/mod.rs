@@ -4,12 +4,17 @@
 
 mod field_names;
 mod index;
+pub mod matching;
+mod owners;
 mod release;
 mod scan;
+mod symbol_names;
 mod unformatted;
+mod votes;
 mod xrefs;
 
 pub use field_names::FieldName;
+pub use owners::Proof;
 pub use release::choose_release;
 pub use scan::Fact;
 pub use unformatted::code_by_calls;

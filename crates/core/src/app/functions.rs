@@ -62,7 +62,8 @@ impl App {
                 .code
                 .get(&id)
                 .filter(|rename| rename.source == name.source)
-                .and_then(|rename| rename.reason.as_deref()),
+                .and_then(|rename| rename.reason.as_deref())
+                .or(name.inferred.then_some("Part of the name is inferred.")),
         }
     }
 

@@ -62,6 +62,8 @@ pub struct Info {
     pub obfuscated: bool,
     /// Whether its source lines and most of its functions' names were moved to a separate file.
     pub split_debug_info: bool,
+    /// What would bring back missing names, if anything is still to be tried.
+    pub naming_advice: Option<&'static str>,
     /// What was opened, in words, such as `APK`.
     pub container: &'static str,
     /// The path of the binary that was read.
@@ -123,6 +125,7 @@ impl App {
             profile: !program.snapshot.target.product,
             obfuscated: program.is_obfuscated(),
             split_debug_info: self.has_split_debug_info(),
+            naming_advice: self.naming_advice(),
             container: package.kind.name(),
             binary: binary.path.clone(),
             build_id: program
@@ -143,7 +146,7 @@ impl App {
         }
     }
 
-    fn has_split_debug_info(&self) -> bool {
+    pub(super) fn has_split_debug_info(&self) -> bool {
         let program = self.program();
         let is_dropped = |id| program.role(id) == CodeRole::Dart && program.functions_of(id).is_empty();
         ["dwarf_stack_traces_mode", "dwarf_stack_traces"]

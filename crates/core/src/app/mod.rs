@@ -1,19 +1,24 @@
 //! The library's public face: one opened app, and the questions that it answers.
 
 mod classes;
+mod diff;
 mod functions;
 mod info;
+mod naming;
 mod open;
 mod references;
+mod side_by_side;
 mod values;
 
 use alloc::vec::Vec;
 
 pub use classes::{Class, ClassDetails, Field};
+pub use diff::{Change, Diff, FunctionChange, StringChange};
 pub use functions::Function;
 pub use info::{Info, VersionSource};
 pub use open::{OpenOptions, Progress};
 pub use references::Reference;
+pub use side_by_side::{RowPair, SideBySide};
 pub use values::{PoolEntry, StringConstant};
 
 use crate::analysis::Analyzer;

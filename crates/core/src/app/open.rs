@@ -65,11 +65,13 @@ impl App {
             Err(error) => return Err(Error::new(error)),
         };
         let header = headers.pop().ok_or(Error::new(SnapshotError::Header))?;
-        Ok(App {
+        let mut app = App {
             analyzer: Analyzer::new(program),
             provenance: Provenance { package, binary, header, releases, warnings },
             notes: Default::default(),
-        })
+        };
+        app.recover_owners();
+        Ok(app)
     }
 
     /// Opens a package or a binary that is in memory.

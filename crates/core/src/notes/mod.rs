@@ -1,5 +1,6 @@
 //! The user's names, comments and bookmarks, and the file that holds them. docs/notes.md has the format.
 
+mod carry;
 mod layer;
 
 use alloc::collections::BTreeMap;

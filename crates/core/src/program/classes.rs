@@ -1,6 +1,7 @@
 //! Classes, their hierarchy, and the libraries they are in.
 
 use alloc::borrow::Cow;
+use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
 use hashbrown::HashMap;
@@ -123,6 +124,17 @@ impl Program {
     /// The classes that extend it directly.
     pub fn subclasses(&self, id: ClassId) -> &[ClassId] {
         self.classes.subclasses.get(id.0 as usize)
+    }
+
+    /// These classes and all that extend them, in order.
+    pub fn heirs(&self, classes: impl Iterator<Item = ClassId>) -> Vec<ClassId> {
+        let (mut pending, mut heirs): (Vec<_>, BTreeSet<_>) = (classes.collect(), BTreeSet::new());
+        while let Some(class) = pending.pop() {
+            if heirs.insert(class) {
+                pending.extend(self.subclasses(class));
+            }
+        }
+        heirs.into_iter().collect()
     }
 
     /// The types that it says it implements. A mixin application has its mixin last.

@@ -107,10 +107,17 @@ impl Program {
         }
     }
 
+    fn is_future(&self, id: ClassId) -> bool {
+        self.class_name(id) == "_Future"
+            && self.library_of(id).is_some_and(|id| self.library_url(id) == "dart:async")
+    }
+
     /// A class's name in the names of functions and types, where later releases hide the core
     /// library's implementation classes behind their interfaces.
     pub fn visible_class_name(&self, id: ClassId) -> Cow<'_, str> {
         match self.predefined_name(id) {
+            // The release that did away with the VM's own snapshot also stopped hiding this one.
+            None if self.snapshot.format.vm_snapshot && self.is_future(id) => "Future".into(),
             Some(simd @ ("Float32x4" | "Int32x4" | "Float64x2")) => simd.into(),
             Some("TypedList" | "ExternalTypedList") => match self.snapshot.class_ids.element(id.0) {
                 Some(element) => format!("{}List", element.name).into(),

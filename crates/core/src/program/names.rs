@@ -13,7 +13,7 @@ use super::{CodeId, CodeRole, Program};
 use crate::escape::escaped;
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind as VmKind;
-use crate::snapshot::slots::{class, function};
+use crate::snapshot::slots::{Kind, class, function, r#type};
 
 /// Where a function's name is from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -73,6 +73,8 @@ pub enum FunctionKind {
 pub struct CodeName {
     pub name: String,
     pub source: NameSource,
+    /// Whether any of it is inferred. That can be just the class in a name from elsewhere.
+    pub inferred: bool,
 }
 
 impl Program {
@@ -91,11 +93,25 @@ impl Program {
             (_, Some(symbol)) => (escaped(symbol.name).into(), NameSource::Symbols),
             (Some(rename), None) => (rename.name.clone(), rename.source),
             (None, None) => match self.snapshot_name(id) {
-                Some(name) => (name, self.restored_from(id).unwrap_or(NameSource::Snapshot)),
+                Some(name) => {
+                    let sources = self.restored_from(id);
+                    (
+                        name,
+                        sources
+                            .into_iter()
+                            .find(|&source| source == NameSource::Map)
+                            .unwrap_or(NameSource::Snapshot),
+                    )
+                }
                 None => (self.synthetic_name(id), NameSource::Synthetic),
             },
         };
-        CodeName { name, source }
+        let is_pieced = matches!(source, NameSource::Snapshot | NameSource::Map | NameSource::Synthetic);
+        let has_inferred_class = source == NameSource::Synthetic && self.renames.owners.contains_key(&id);
+        let inferred = source == NameSource::Reference
+            || has_inferred_class
+            || is_pieced && self.restored_from(id).contains(&NameSource::Reference);
+        CodeName { name, source, inferred }
     }
 
     /// The name that the code has without any given to the code itself.
@@ -108,16 +124,38 @@ impl Program {
         })
     }
 
-    fn restored_from(&self, id: CodeId) -> Option<NameSource> {
+    /// Where the restored parts of the name that the snapshot gives are from.
+    fn restored_from(&self, id: CodeId) -> Vec<NameSource> {
         if self.renames.identifiers.is_empty() {
-            return None;
+            return Vec::new();
         }
         let members =
             self.functions_of(id).iter().take(1).flat_map(|&function| self.enclosing_functions(function));
-        let class =
-            self.class_of_code(id).map(|class| self.heap().get(self.class_object(class), class::NAME));
-        let mut names = members.map(|function| self.heap().get(function, function::NAME)).chain(class);
-        names.find_map(|name| Some(self.renames.source_of(&self.snapshot_identifier(name))?.source))
+        let classes = match self.role(id) {
+            CodeRole::TypeTest(r#type) => {
+                let arguments =
+                    self.heap().elements(self.heap().get(r#type, r#type::ARGUMENTS), Kind::TypeArguments);
+                arguments
+                    .take(crate::limits::PARAMETERS)
+                    .chain([r#type])
+                    .filter_map(|id| self.class_of_type(id))
+                    .collect()
+            }
+            _ => Vec::from_iter(self.class_of_code(id).map(|class| self.mixin(class).unwrap_or(class))),
+        };
+        let classes = classes.into_iter().map(|class| self.heap().get(self.class_object(class), class::NAME));
+        let names = members.map(|function| self.heap().get(function, function::NAME)).chain(classes);
+        names
+            .filter_map(|name| Some(self.renames.source_of(&self.snapshot_identifier(name))?.source))
+            .collect()
+    }
+
+    /// Whether an obfuscation map gives the code its whole name. A closure's lacks the functions around it.
+    pub fn is_restored_whole(&self, id: CodeId) -> bool {
+        let sources = self.restored_from(id);
+        !sources.is_empty()
+            && sources.iter().all(|&source| source == NameSource::Map)
+            && self.snapshot_name(id).is_some_and(|name| !name.ends_with('>'))
     }
 
     fn synthetic_name(&self, id: CodeId) -> String {
@@ -133,6 +171,7 @@ impl Program {
     pub fn aliases(&self, id: CodeId) -> Vec<String> {
         let mut aliases: Vec<_> =
             self.functions_of(id).iter().skip(1).map(|&function| self.function_name(function)).collect();
+        aliases.extend(self.renames.aliases.get(&id).into_iter().flatten().cloned());
         aliases.sort_unstable();
         aliases.dedup();
         aliases.retain(|alias| *alias != self.code_name(id).name);

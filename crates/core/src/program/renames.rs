@@ -37,6 +37,8 @@ pub struct Renames {
     /// members, parameters and library URLs alike.
     pub identifiers: HashMap<String, Rename>,
     pub code: HashMap<CodeId, Rename>,
+    /// The other names of code that a reference names.
+    pub aliases: HashMap<CodeId, Vec<String>>,
     pub classes: HashMap<ClassId, Rename>,
     /// By the class that declares the field, and its offset.
     pub fields: HashMap<(ClassId, i32), Rename>,
@@ -72,6 +74,19 @@ impl Renames {
         }
         let restored = |part| self.identifiers.get(part).map_or(part, |rename| rename.name.as_str());
         Self::parts(&name).flat_map(|(part, after)| [restored(part), after]).collect::<String>().into()
+    }
+
+    /// Removes the names of code, identifiers and members that a reference gave.
+    pub fn forget_reference(&mut self) {
+        let is_inferred = |rename: &Rename| rename.source == NameSource::Reference;
+        for (id, _) in self.code.extract_if(|_, rename| is_inferred(rename)) {
+            self.owners.remove(&id);
+            self.libraries.remove(&id);
+        }
+        self.identifiers.retain(|_, rename| !is_inferred(rename));
+        self.fields.retain(|_, rename| !is_inferred(rename));
+        self.selectors.values_mut().for_each(|all| all.retain(|one| one.source != NameSource::Reference));
+        self.aliases.clear();
     }
 
     /// Where the first restored part of a name is from.

@@ -1,0 +1,120 @@
+//! Names from other files, for an app that is obfuscated or had its debug information split off.
+
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use super::App;
+use crate::analysis::matching::Matching;
+use crate::error::Cause;
+use crate::image::DebugInfo;
+use crate::program::{CodeRole, NameSource, Rename};
+use crate::{Error, obfuscation_map};
+
+impl App {
+    /// Gives dropped functions their classes, where the snapshot proves them.
+    pub(super) fn recover_owners(&mut self) {
+        let program = self.program();
+        let dropped = program
+            .all_code()
+            .filter(|&id| program.role(id) == CodeRole::Dart && program.class_of_code(id).is_none());
+        if program.class_count() > 0 && 2 * dropped.count() > program.code_count() {
+            let owners = self.analyzer.proven_owners();
+            self.analyzer
+                .program
+                .renames_mut()
+                .owners
+                .extend(owners.into_iter().map(|(code, class, _)| (code, class)));
+        }
+    }
+
+    /// Takes names, source lines and inlined frames from the file that `--split-debug-info` wrote with this
+    /// build, or from its dSYM. They replace any that a reference gave.
+    pub fn add_symbols(&mut self, file: &[u8]) -> Result<(), Error> {
+        let image = &self.program().image;
+        let symbols = DebugInfo::parse(file, Some(image.arch)).and_then(|symbols| symbols.fit_to(image));
+        let symbols = symbols.map_err(Error::new)?;
+        self.under_notes(|app| app.analyzer.add_symbols(symbols));
+        Ok(())
+    }
+
+    /// Restores identifiers from the file that `--save-obfuscation-map` wrote with this build.
+    pub fn add_obfuscation_map(&mut self, file: &[u8]) -> Result<(), Error> {
+        let map = obfuscation_map::parse(file).map_err(Error::new)?;
+        obfuscation_map::check(&map, self.program()).map_err(Error::new)?;
+        let rename = |name: String| Rename { name, source: NameSource::Map, reason: None };
+        self.under_notes(|app| {
+            let program = &mut app.analyzer.program;
+            program
+                .renames_mut()
+                .identifiers
+                .extend(map.into_iter().map(|(scrambled, real)| (scrambled, rename(real))));
+            // The map's names replace a reference's.
+            let mut restored: Vec<_> = program.renames().code.keys().copied().collect();
+            restored.retain(|&id| program.is_restored_whole(id));
+            restored.iter().for_each(|id| _ = program.renames_mut().code.remove(id));
+        });
+        Ok(())
+    }
+
+    /// Names the code that this app shares with `reference`, which should be an app with its names, built by a
+    /// nearby Flutter release. The names are marked as inferred. Gives how many functions have such a name now.
+    pub fn add_reference(&mut self, reference: &App) -> Result<usize, Error> {
+        self.check_comparable(reference)?;
+        let named = reference.functions().filter(|function| function.name_source == NameSource::Symbols);
+        if reference.program().is_obfuscated() && named.count() == 0 {
+            return Err(Error::new(Cause::ObfuscatedReference));
+        }
+        Ok(self.under_notes(|app| {
+            Matching::new(&app.analyzer, &reference.analyzer).infer_names().apply(&mut app.analyzer.program);
+            app.program()
+                .renames()
+                .code
+                .values()
+                .filter(|rename| rename.source == NameSource::Reference)
+                .count()
+        }))
+    }
+
+    pub(super) fn naming_advice(&self) -> Option<&'static str> {
+        let renames = self.program().renames();
+        let has_reference = renames.code.values().any(|rename| rename.source == NameSource::Reference);
+        match (self.program().is_obfuscated(), self.has_split_debug_info()) {
+            _ if renames.symbols.is_some() => None,
+            _ if has_reference => Some(
+                "The framework's names are inferred from a reference. What has none is mostly the app's own code, which the build's symbols file would name.",
+            ),
+            (true, _) if renames.identifiers.is_empty() => Some(
+                "This build is obfuscated, but its strings and code are intact. Its symbols file or obfuscation map has the real names. Any unobfuscated app of a nearby Flutter release, as a reference, names the framework and packages.",
+            ),
+            (_, true) => Some(
+                "Most of this build's names are in its symbols file. Any app of a nearby Flutter release that has its names, as a reference, names the framework and packages.",
+            ),
+            _ => None,
+        }
+    }
+
+    pub(super) fn check_comparable(&self, other: &App) -> Result<(), Error> {
+        let [own, theirs] = [self, other].map(|app| app.program().image.arch);
+        if own != theirs {
+            return Err(Error::new(Cause::OtherArch { own, other: theirs }));
+        }
+        if self.analyzer.isa.is_none() {
+            return Err(Error::new(Cause::Undecoded(own)));
+        }
+        if [self, other].iter().any(|app| app.provenance.releases.is_empty()) {
+            return Err(Error::new(Cause::Unformatted));
+        }
+        Ok(())
+    }
+
+    /// Changes the names that lie under the user's.
+    fn under_notes<T>(&mut self, change: impl FnOnce(&mut App) -> T) -> T {
+        let notes = self.take_notes();
+        let result = change(self);
+        if let Some(notes) = notes {
+            // They were accepted for this snapshot before.
+            let _ = self.set_notes(notes);
+        }
+        result
+    }
+}

@@ -1,0 +1,121 @@
+//! Comparing builds.
+
+use dartscope_core::{App, Change, Diff, Notes, Origin, RowKind, View};
+use dartscope_tests::{Sample, trial};
+use libtest_mimic::Trial;
+use serde_json::json;
+
+use crate::obfuscation::open;
+
+const REVISIONS: [&str; 2] = ["earlier-3.6-arm64", "app-3.6-arm64"];
+
+pub fn trials() -> Vec<Trial> {
+    let same = ["app-3.1-x64", "app-2.12-arm", "obfuscated-3.1-arm64", "sass-3.13-arm64"].map(|id| {
+        trial(format!("diff::no_change_in_itself::{id}"), [id], |[sample]| {
+            let app = open(sample);
+            let diff = Diff::new(&app, &app).unwrap();
+            assert_eq!((diff.functions(&app, &app).len(), diff.strings().len()), (0, 0));
+            assert!(diff.unchanged() > app.info().functions / 2);
+        })
+    });
+    let mut trials = Vec::from(same);
+    trials.push(trial("diff::shows_the_changes_of_the_source", REVISIONS, shows_the_changes_of_the_source));
+    trials.push(trial("diff::lines_up_code_that_only_moved", REVISIONS, lines_up_code_that_only_moved));
+    trials.push(trial("diff::carries_notes", REVISIONS, carries_notes));
+    trials.push(trial(
+        "diff::finds_one_patched_instruction",
+        ["obfuscated-3.1-arm64"],
+        finds_one_patched_instruction,
+    ));
+    trials
+}
+
+fn compare(samples: [Sample; 2]) -> (App, App, Diff) {
+    let [old, new] = samples.map(open);
+    let diff = Diff::new(&old, &new).unwrap();
+    (old, new, diff)
+}
+
+/// The expected names and strings are from `git diff` between the two revisions of lib/main.dart.
+fn shows_the_changes_of_the_source(samples: [Sample; 2]) {
+    let (old, new, diff) = compare(samples);
+    let changes = diff.functions(&old, &new);
+    let (own, others): (Vec<_>, Vec<_>) =
+        changes.iter().partition(|change| change.function().origin == Origin::App);
+    let has = |name: &str| {
+        own.iter().any(|change| change.change == Change::Changed && change.function().name.ends_with(name))
+    };
+    assert!(has(".build") && has("._minimax") && has("._findBestMove"));
+    assert!(!has("._checkWinner") && !new.functions_named("_checkWinner").is_empty());
+    // The compiler specialises the framework for each app, so a little of it does change.
+    println!("{} of the app's own, {} others, {} the same", own.len(), others.len(), diff.unchanged());
+    assert!(others.len() * 200 < diff.unchanged(), "{}", others.len());
+    let strings =
+        |kind| diff.strings().iter().filter(move |one| one.change == kind).map(|one| one.string.as_str());
+    assert!(strings(Change::Added).eq(["CPU", "Player O", "Player X"]));
+    assert!(strings(Change::Removed).any(|string| string == "Select Difficulty"));
+}
+
+fn lines_up_code_that_only_moved(samples: [Sample; 2]) {
+    let (old, new, diff) = compare(samples);
+    let changed_rows = |name: &str, view| {
+        let address = new.functions_named(name)[0].address;
+        assert_ne!(diff.older(address), Some(address));
+        let both = diff.side_by_side(&old, &new, (diff.older(address), Some(address)));
+        let rows = both.rows(view);
+        assert_eq!(
+            rows.iter().filter(|row| row.new.is_some()).count(),
+            new.listing(address).unwrap().rows(view).count()
+        );
+        rows.iter().filter(|row| row.changed).count()
+    };
+    for view in [View::Instructions, View::Statements] {
+        assert_eq!((changed_rows("ScaffoldState.build", view), changed_rows("Uri.parse", view)), (0, 0));
+        assert!(changed_rows("_minimax", view) > 0);
+    }
+}
+
+fn carries_notes(samples: [Sample; 2]) {
+    let (old, new, diff) = compare(samples);
+    let keys = |app: &App| {
+        let function = app.functions_named("_checkWinner").remove(0);
+        let listing = app.listing(function.address).unwrap();
+        let instruction =
+            listing.all_rows().filter(|row| row.kind == RowKind::Instruction).nth(5).unwrap().address;
+        let class = app.classes().find(|class| class.name == "ScaffoldState").unwrap().id;
+        [
+            format!("fn:{:#x}", function.address),
+            format!("at:{instruction:#x}"),
+            format!("class:{class}"),
+            format!("field:{class}:0x40"),
+        ]
+    };
+    let notes = |app: &App, gone: Option<&str>| {
+        let [function, instruction, class, field] = keys(app);
+        let mut notes = json!({
+            "format": "dartscope-notes", "version": 1, "snapshot": app.snapshot_id(),
+            "names": {&function: "judge", class: "Frame", field: "part"}, "comments": {instruction: "here"}, "bookmarks": {function: ""},
+        });
+        gone.into_iter().for_each(|key| notes["names"][key] = "gone".into());
+        Notes::parse(notes.to_string().as_bytes()).unwrap()
+    };
+    let gone = format!("fn:{:#x}", old.functions_named("Spacer.build")[0].address);
+    assert_ne!(keys(&old), keys(&new));
+    assert_eq!(diff.carry_notes(&old, &new, &notes(&old, Some(&gone))), (notes(&new, None), vec![gone]));
+}
+
+fn finds_one_patched_instruction([sample]: [Sample; 1]) {
+    /// Of `mov x7, #0`. The file maps its code at its own offsets.
+    const PLACE: usize = 0x236e9c;
+    let mut bytes = sample.bytes();
+    assert_eq!(bytes[PLACE..][..4], 0xd280_0007_u32.to_le_bytes());
+    bytes[PLACE] |= 1 << 5;
+    let (old, new) = (open(sample), App::from_bytes(&bytes).unwrap());
+    let diff = Diff::new(&old, &new).unwrap();
+    let [change] = &diff.functions(&old, &new)[..] else { panic!("exactly one function differs") };
+    let address = Some(change.function().address);
+    assert_eq!((change.change, address), (Change::Changed, Some(0x236e2c)));
+    let both = diff.side_by_side(&old, &new, (address, address));
+    let rows = both.rows(View::Instructions);
+    assert!(rows.iter().filter(|row| row.changed).map(|row| row.new.unwrap().address).eq([PLACE as u64]));
+}

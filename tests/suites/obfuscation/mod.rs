@@ -1,0 +1,79 @@
+//! Obfuscated builds, against LLVM's reading of their symbols files.
+
+mod own_files;
+mod reference;
+
+use std::collections::BTreeMap;
+use std::process::Command;
+
+use dartscope_core::analysis::Proof;
+use dartscope_core::{App, FunctionKind, NameSource};
+use dartscope_tests::{Sample, needing, output_of, trial};
+use libtest_mimic::Trial;
+
+const ARCHITECTURES: [&str; 3] = ["arm64", "arm", "x64"];
+
+pub fn trials() -> Vec<Trial> {
+    let mut trials = own_files::trials();
+    trials.extend(reference::trials());
+    for arch in ARCHITECTURES {
+        trials.push(with_symbols("has_the_functions_of_its_symbols", arch, |app, symbols| {
+            let found: Vec<_> = open(app).functions().map(|function| function.address).collect();
+            assert!(found.iter().eq(true_names(symbols).keys()));
+        }));
+        trials.push(with_symbols("proves_classes", arch, proves_classes));
+    }
+    trials
+}
+
+/// A test of the obfuscated app for one architecture, and of its symbols file.
+fn with_symbols(name: &str, arch: &str, test: impl FnOnce(Sample, Sample) + Send + 'static) -> Trial {
+    let ids = [format!("obfuscated-3.1-{arch}"), format!("obfuscated-3.1-{arch}.symbols")];
+    let name = format!("obfuscation::{name}::{arch}");
+    needing(
+        &["llvm-nm"],
+        trial(name, ids.each_ref().map(String::as_str), |[app, symbols]| test(app, symbols)),
+    )
+}
+
+pub fn open(sample: Sample) -> App {
+    App::from_bytes(&sample.bytes()).unwrap()
+}
+
+/// The functions of a symbol table, by address.
+fn true_names(symbols: Sample) -> BTreeMap<u64, String> {
+    let table = output_of(Command::new("llvm-nm").arg(symbols.path()));
+    let function = |line: &str| {
+        let (address, name) = line.split_once(" t ")?;
+        Some((u64::from_str_radix(address, 16).ok()?, name.to_owned()))
+    };
+    table.lines().filter_map(function).collect()
+}
+
+fn percent(part: usize, whole: usize) -> f64 {
+    100.0 * part as f64 / whole as f64
+}
+
+/// A class's real name is in the symbol of the stub that allocates it.
+fn proves_classes(app: Sample, symbols: Sample) {
+    let (app, truth) = (open(app), true_names(symbols));
+    let allocations = app.functions().filter(|function| function.kind == FunctionKind::Allocation);
+    let real: BTreeMap<_, _> = allocations
+        .filter_map(|stub| Some((stub.class_id?, truth[&stub.address].strip_prefix("new ")?)))
+        .collect();
+    let mut counts: BTreeMap<Proof, (usize, usize)> = BTreeMap::new();
+    for (code, class, proof) in app.internals().proven_owners() {
+        let function = app.function_at(app.internals().program.range(code).address).unwrap();
+        assert_eq!((function.class_id, function.name_source), (Some(class.0), NameSource::Synthetic));
+        if let Some(class) = real.get(&class.0) {
+            let (right, all) = counts.entry(proof).or_default();
+            *right += usize::from(
+                truth[&function.address].trim_start_matches("new ").split('.').next() == Some(class),
+            );
+            *all += 1;
+        }
+    }
+    println!("right and checked: {counts:?}");
+    assert_eq!(counts.len(), 3);
+    assert!(counts.values().all(|&(right, all)| all > 100 && percent(right, all) >= 97.5), "{counts:?}");
+}
