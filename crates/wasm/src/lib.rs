@@ -2,6 +2,7 @@
 
 mod exports;
 mod library;
+mod other_files;
 mod session;
 mod source;
 

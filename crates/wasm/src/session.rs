@@ -9,9 +9,9 @@ use wasm_bindgen::prelude::*;
 
 use crate::source::BrowserSource;
 
-type Json = Result<String, JsError>;
+pub(crate) type Json = Result<String, JsError>;
 
-fn json(value: &impl Serialize) -> Json {
+pub(crate) fn json(value: &impl Serialize) -> Json {
     Ok(serde_json::to_string(value)?)
 }
 
@@ -27,6 +27,7 @@ fn compile(source: &str) -> Result<Expression, String> {
 #[wasm_bindgen]
 pub struct Session {
     pub(crate) browser: Browser,
+    pub(crate) comparison: Option<crate::other_files::Comparison>,
 }
 
 #[wasm_bindgen]
@@ -54,7 +55,7 @@ impl Session {
         let mut options = OpenOptions::default();
         options.arch = arch.as_deref().and_then(Arch::from_name);
         options.progress = Some(&mut report);
-        Ok(Session { browser: Browser::new(App::open(&inputs, options)?, compile) })
+        Ok(Session { browser: Browser::new(App::open(&inputs, options)?, compile), comparison: None })
     }
 
     /// The build's facts, the snapshot's id, and where to start reading.

@@ -88,6 +88,7 @@ export interface Info {
   profile: boolean;
   obfuscated: boolean;
   split_debug_info: boolean;
+  naming_advice: string | null;
   container: string;
   binary: string;
   build_id: string | null;

@@ -30,7 +30,7 @@ function Heading({ facts, listing }: Code): JSX.Element {
       : facts.aliases;
   const remarks = [
     aliases.length > 0 && `Also the code of ${aliases.join(", ")}.`,
-    facts.name_reason && `The name is inferred: ${facts.name_reason}`,
+    facts.name_reason,
     listing.limitation,
   ];
   return (

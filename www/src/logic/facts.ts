@@ -32,15 +32,3 @@ export function factsOf(info: Info): [label: string, value: string][] {
   ];
   return facts.filter((fact): fact is [string, string] => Boolean(fact[1]));
 }
-
-/** What is missing from the build, and what would bring it back. */
-export function adviceFor({ obfuscated, split_debug_info }: Info): string | undefined {
-  if (obfuscated)
-    return (
-      "This build is obfuscated: its names are scrambled, but its strings and code are intact, so start from the leads or the strings. " +
-      "The developer's symbols file or obfuscation map has the real names. An unobfuscated app built with the same Flutter release has those of the framework."
-    );
-  if (split_debug_info)
-    return "This build's source lines and most of its functions' names were moved to a symbols file, which its developer has.";
-  return undefined;
-}

@@ -2,8 +2,9 @@
 
 import { Fragment, type JSX } from "preact";
 import { useState } from "preact/hooks";
+import { NamingAdvice } from "../builds/naming.tsx";
 import type { Origin, PackageSize } from "../engine/model.ts";
-import { adviceFor, factsOf } from "../logic/facts.ts";
+import { factsOf } from "../logic/facts.ts";
 import { byteSize, counted, visible } from "../logic/format.ts";
 import type { Opened } from "../state/session.ts";
 import { showPackage } from "../state/tree.ts";
@@ -84,14 +85,15 @@ function Packages(): JSX.Element {
   );
 }
 
-export function Overview({ app: { info } }: { app: Opened }): JSX.Element {
-  const remarks = [adviceFor(info) ?? [], info.warnings].flat();
+export function Overview({ app }: { app: Opened }): JSX.Element {
+  const { info } = app;
   return (
     <aside class="pane overview" aria-label="Overview">
       <h2 class="pane-title">Overview</h2>
       <div class="overview-body">
         <section class="overview-section" aria-label="Build">
-          {remarks.map((remark) => (
+          <NamingAdvice app={app} />
+          {info.warnings.map((remark) => (
             <p key={remark} class="remark">
               {visible(remark)}
             </p>

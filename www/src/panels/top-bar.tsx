@@ -1,4 +1,5 @@
 import type { JSX } from "preact";
+import { showComparison } from "../builds/comparison.tsx";
 import { showExport } from "../share/export-dialog.tsx";
 import { chooseFiles } from "../state/intake.ts";
 import { showHelp, showSearch } from "../state/keys.tsx";
@@ -48,6 +49,7 @@ export function TopBar({ app }: { app: Opened }): JSX.Element {
       </div>
       <div class="top-side top-actions">
         <IconButton icon="open" label="Open another app" onClick={chooseFiles} />
+        <IconButton icon="compare" label="Compare with an earlier build" onClick={showComparison} />
         <IconButton icon="export" label="Export" onClick={showExport} />
         <IconButton icon="theme" label="Switch the theme" onClick={switchTheme} />
         <span class="wide-only">

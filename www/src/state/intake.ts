@@ -1,5 +1,14 @@
 /** Decides what the files that a user brings are for. */
 
+import {
+  addMap,
+  addReference,
+  addSymbols,
+  askAbout,
+  isMap,
+  isSymbols,
+  referenceAmong,
+} from "../builds/naming.tsx";
 import type { NamedFile } from "../engine/model.ts";
 import { named, pickFiles } from "../logic/files.ts";
 import { sampleFile } from "../sample.ts";
@@ -12,19 +21,30 @@ interface Addition {
   add(app: Opened, file: NamedFile): Promise<void>;
 }
 
-const ADDITIONS: Addition[] = [{ accepts: ({ path }) => /^[^/]*\.json$/i.test(path), add: importNotes }];
+const ADDITIONS: Addition[] = [
+  {
+    accepts: ({ path }) => /^[^/]*\.json$/i.test(path),
+    add: async (app, file) => ((await isMap(file)) ? addMap : importNotes)(app, file),
+  },
+];
 
 const additionFor = (file: NamedFile): Addition | undefined => ADDITIONS.find(({ accepts }) => accepts(file));
 
 /** Opens an app, adds to the open one, or does one and then the other. */
 export async function takeFiles(files: NamedFile[]): Promise<void> {
-  const [before, parts] = [opened.value, files.filter((file) => !additionFor(file))];
+  const apps = files.filter((file) => !additionFor(file) && !isSymbols(file));
+  const reference = await referenceAmong(apps);
+  const [before, parts] = [opened.value, apps.filter((file) => file !== reference)];
+  if (before?.info.naming_advice && before.info.obfuscated && parts.length === files.length)
+    return askAbout(before, parts);
   if (parts.length > 0) await open(parts);
   const app = opened.value;
   if (parts.length === 0 && !app)
     fail("There is no app to add this to", "Open the app first, or drop both together.");
   if (!app || (parts.length > 0 && app === before)) return;
   for (const file of files) await additionFor(file)?.add(app, file);
+  if (files.some(isSymbols)) await addSymbols(app, files.filter(isSymbols));
+  if (reference) await addReference(app, [reference]);
 }
 
 export function chooseFiles(): void {

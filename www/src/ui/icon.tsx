@@ -11,6 +11,7 @@ const PATHS = {
   close: "m4 4 8 8M12 4l-8 8",
   theme: "M8 2a6 6 0 1 0 0 12A6 6 0 0 0 8 2v12M8 5h3M8 8h4M8 11h3",
   help: "M8 1.75a6.25 6.25 0 1 0 0 12.5 6.25 6.25 0 0 0 0-12.5M6.2 6.4a1.8 1.8 0 1 1 2.6 1.6c-.5.3-.8.6-.8 1.2M8 11.3v.1",
+  compare: "M8 2v12M2 5h4M2 8h4M2 11h2M10 8h4M12 6v4",
   panel: "M2 3h12v10H2zM10 3v10",
   graph: "M6 2h4v3H6zM2 11h4v3H2zM10 11h4v3h-4zM8 5v3M4 11V8h8v3",
   references: "M2 4h4l4 4h4M2 12h4l4-4M12 6l2 2-2 2",
