@@ -116,6 +116,8 @@ export interface Item {
   spans: Span[];
   detail: string;
   origin: Origin | null;
+  package: string | null;
+  remark: string | null;
   count: number | null;
   node: [id: number, depth: number] | null;
   site: [address: number, use: string, possible: boolean] | null;

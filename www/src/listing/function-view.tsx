@@ -77,6 +77,7 @@ function Tools({ facts, listing }: Code): JSX.Element {
       <IconButton
         icon="graph"
         label="Graph"
+        labelled
         shortcut="v"
         pressed={graph}
         disabled={listing.blocks.length === 0}
@@ -86,15 +87,11 @@ function Tools({ facts, listing }: Code): JSX.Element {
       <IconButton
         icon="references"
         label="References"
+        labelled
         shortcut="x"
         onClick={() => commands.showReferences(link)}
       />
-      <IconButton
-        icon="calls"
-        label="Callers and callees"
-        shortcut="c"
-        onClick={() => commands.showCalls(link)}
-      />
+      <IconButton icon="calls" label="Calls" labelled shortcut="c" onClick={() => commands.showCalls(link)} />
       <IconButton icon="rename" label="Rename" shortcut="n" onClick={() => commands.rename(link)} />
       <IconButton icon="comment" label="Comment" shortcut=";" onClick={commands.comment} />
       <IconButton icon="bookmark" label="Bookmark" shortcut="b" onClick={commands.toggleBookmark} />

@@ -48,6 +48,7 @@ function Call({ list, path, item }: BranchProps & { item: Item }): JSX.Element {
         )}
         <span class="item-text mono">
           <Spans spans={item.spans.map((span) => ({ ...span, link: target }))} />
+          {item.remark && <span class="count"> {item.remark}</span>}
         </span>
         {use !== "call" && <span class="count">{use}</span>}
         {item.origin === "app" && <OriginTag origin="app" />}

@@ -69,6 +69,7 @@ export function ClassView({ id }: { id: number }): JSX.Element {
         <IconButton
           icon="references"
           label="References"
+          labelled
           shortcut="x"
           onClick={() => showReferences(classLink(id))}
         />

@@ -55,7 +55,7 @@ function References({ link }: { link: Link }): JSX.Element {
             <span class="use">{kindOfUse(item)}</span>
             <ItemText item={item} />
             <span class="detail">{item.detail}</span>
-            <OriginTag origin={item.origin} />
+            <OriginTag origin={item.origin} package={item.package} />
           </>
         )}
       </ListView>

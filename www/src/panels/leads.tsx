@@ -52,7 +52,7 @@ function TopicLeads({ topic, total, items }: Leads): JSX.Element {
           onClick={() => item.link && showReferences(item.link)}
         >
           <ItemText item={item} />
-          <OriginTag origin={item.origin} />
+          <OriginTag origin={item.origin} package={item.package} />
         </button>
       ))}
       {showsAll && total > items.length && (

@@ -16,9 +16,9 @@ const FIRST_PACKAGES = 6;
 
 const GROUPS: [title: string, origins: Origin[]][] = [
   ["The app's own", ["app"]],
-  ["Of unknown origin", ["unknown"]],
   ["Dependencies", ["package"]],
   ["Flutter and Dart", ["flutter", "sdk", "vm"]],
+  ["Other code", ["unknown"]],
 ];
 
 interface GroupProps {

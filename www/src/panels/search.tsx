@@ -3,7 +3,7 @@
 import { signal } from "@preact/signals";
 import type { JSX } from "preact";
 import type { Item } from "../engine/model.ts";
-import { counted, unbased } from "../logic/format.ts";
+import { unbased } from "../logic/format.ts";
 import { follow } from "../state/commands.tsx";
 import { base } from "../state/navigation.ts";
 import { closeDialog } from "../state/overlays.ts";
@@ -56,8 +56,8 @@ export function Search(): JSX.Element {
           <>
             <KindIcon kind={item.kind} />
             <ItemText item={item} />
-            <span class="detail">{item.count === null ? item.detail : counted(item.count, "use")}</span>
-            <OriginTag origin={item.origin} />
+            <span class="detail">{item.detail}</span>
+            <OriginTag origin={item.origin} package={item.package} />
           </>
         )}
       </ListView>

@@ -48,7 +48,7 @@ const PANELS: Record<ListName, (props: { app: Opened }) => JSX.Element> = {
         <>
           <Icon name="class" />
           <ItemText item={item} />
-          <OriginTag origin={item.origin} />
+          <OriginTag origin={item.origin} package={item.package} />
         </>
       )}
     </FlatList>

@@ -66,10 +66,11 @@ export function Tree(): JSX.Element {
           <>
             <span class="twist">{isBranch(item) && <Icon name="chevron" />}</span>
             <KindIcon kind={item.kind} />
-            <span class={`item-text tree-${item.kind}`}>
+            <span class={item.kind === "package" && item.origin === "app" ? "item-text own" : "item-text"}>
               <Spans spans={item.spans} inert />
             </span>
             {item.kind === "package" && item.origin === "app" && <OriginTag origin="app" />}
+            {item.remark && <span class="count">{item.remark}</span>}
             {item.count !== null && <span class="count">{counted(item.count)}</span>}
           </>
         )}

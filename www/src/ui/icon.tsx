@@ -9,7 +9,7 @@ const PATHS = {
   forward: "M3 8h10M9 4l4 4-4 4",
   chevron: "m6 4 4 4-4 4",
   close: "m4 4 8 8M12 4l-8 8",
-  theme: "M8 2a6 6 0 1 0 0 12A6 6 0 0 0 8 2v12M8 5h3M8 8h4M8 11h3",
+  theme: "M13.5 9.5A5.8 5.8 0 0 1 6.5 2.5a5.8 5.8 0 1 0 7 7",
   help: "M8 1.75a6.25 6.25 0 1 0 0 12.5 6.25 6.25 0 0 0 0-12.5M6.2 6.4a1.8 1.8 0 1 1 2.6 1.6c-.5.3-.8.6-.8 1.2M8 11.3v.1",
   compare: "M8 2v12M2 5h4M2 8h4M2 11h2M10 8h4M12 6v4",
   panel: "M2 3h12v10H2zM10 3v10",
@@ -53,6 +53,8 @@ interface IconButtonProps {
   icon: IconName;
   label: string;
   shortcut?: string;
+  /** Shows the label too, where there is room. */
+  labelled?: boolean;
   pressed?: boolean;
   disabled?: boolean;
   onClick(): void;
@@ -62,6 +64,7 @@ export function IconButton({
   icon,
   label,
   shortcut,
+  labelled,
   pressed,
   disabled,
   onClick,
@@ -69,7 +72,7 @@ export function IconButton({
   return (
     <button
       type="button"
-      class="icon-button"
+      class={labelled ? "icon-button labelled" : "icon-button"}
       aria-label={label}
       aria-pressed={pressed}
       title={shortcut ? `${label} (${shortcut})` : label}
@@ -77,6 +80,7 @@ export function IconButton({
       onClick={() => onClick()}
     >
       <Icon name={icon} />
+      {labelled && <span>{label}</span>}
     </button>
   );
 }

@@ -8,12 +8,18 @@ export function ItemText({ item }: { item: Item }): JSX.Element {
   return (
     <span class="item-text mono" title={[textOf(item.spans), item.detail].join("\n").trim()}>
       <Spans spans={item.spans} inert />
+      {item.remark && <span class="count"> {item.remark}</span>}
     </span>
   );
 }
 
-export function OriginTag({ origin }: { origin: Origin | null }): JSX.Element | null {
-  return origin && origin !== "unknown" ? (
-    <span class={`tag origin-${origin}`}>{ORIGIN_NAMES[origin]}</span>
-  ) : null;
+/** Whose code something is. A dependency goes by its name. */
+export function OriginTag(owner: { origin: Origin | null; package?: string | null }): JSX.Element | null {
+  const { origin } = owner;
+  if (!origin || origin === "unknown") return null;
+  return (
+    <span class={`tag origin-${origin}`}>
+      {(origin === "package" && owner.package) || ORIGIN_NAMES[origin]}
+    </span>
+  );
 }

@@ -9,9 +9,9 @@ use super::Browser;
 use super::leads::Usage;
 use super::tree::Subject;
 use crate::listing::constants::Detail;
-use crate::program::{ClassId, CodeId, NameSource, Origin};
+use crate::program::{ClassId, CodeId, NameSource, Origin, package_of};
 use crate::snapshot::ObjectId;
-use crate::{Link, Markup, SpanKind, UseKind};
+use crate::{FunctionKind, Link, Markup, SpanKind, UseKind};
 
 /// A row of a list. What does not apply to it is null.
 #[derive(Default, Serialize)]
@@ -23,18 +23,15 @@ pub struct Item {
     /// Where it is, in words.
     pub(super) detail: String,
     pub(super) origin: Option<Origin>,
+    pub(super) package: Option<String>,
+    /// What tells it from another of its name, as for a function's tear-off.
+    pub(super) remark: Option<FunctionKind>,
     /// Of its functions, or of its uses.
     pub(super) count: Option<u32>,
     /// In the tree, its number and how far it is from the top.
     pub(super) node: Option<(u32, u8)>,
     /// For a reference, the instruction, how it uses the target, and whether it may use something else.
     pub(super) site: Option<(u64, UseKind, bool)>,
-}
-
-impl Item {
-    pub(super) fn used(self, usage: Usage) -> Item {
-        Item { origin: Some(usage.origin), count: Some(usage.count), ..self }
-    }
 }
 
 impl Browser {
@@ -53,7 +50,7 @@ impl Browser {
                 let kind = if program.text(ObjectId(id)).is_some() { "string" } else { "constant" };
                 let item = Item { kind, spans, ..Item::default() };
                 Some(match self.findings.strings.get(&ObjectId(id)) {
-                    Some(&usage) => item.used(usage),
+                    Some(&usage) => self.used(item, usage),
                     None => item,
                 })
             }
@@ -66,12 +63,34 @@ impl Browser {
         Item { link: Some(link), ..item.unwrap_or_default() }
     }
 
+    /// The row of something that is used, which takes its place from its most interesting user.
+    pub(super) fn used(&self, item: Item, usage: Usage) -> Item {
+        let user = self.app.describe_code(usage.user);
+        Item {
+            detail: format!("used in {}", user.name),
+            origin: Some(usage.origin),
+            package: user.library.as_deref().and_then(package_of).map(String::from),
+            count: Some(usage.count),
+            ..item
+        }
+    }
+
     fn function_item(&self, id: CodeId) -> Item {
         let function = self.app.describe_code(id);
         Item {
             kind: "function",
             link: Some(Link::Function(function.address)),
             spans: Markup::written(|out| self.app.analyzer.write_code(out, id)),
+            package: function.library.as_deref().and_then(package_of).map(String::from),
+            remark: Some(function.kind).filter(|kind| {
+                matches!(
+                    kind,
+                    FunctionKind::TearOff
+                        | FunctionKind::Forwarder
+                        | FunctionKind::Initializer
+                        | FunctionKind::Allocation
+                )
+            }),
             detail: function.library.unwrap_or_default().into(),
             origin: Some(function.origin),
             ..Item::default()
@@ -85,15 +104,13 @@ impl Browser {
 
     fn class_item(&self, id: ClassId) -> Item {
         let program = self.app.program();
+        let url = program.library_of(id).map(|library| program.library_url(library)).unwrap_or_default();
         Item {
             kind: "class",
             link: Some(Link::Class(id.0)),
             spans: Markup::written(|out| self.app.analyzer.write_class(out, id)),
-            detail: program
-                .library_of(id)
-                .map(|library| program.library_url(library))
-                .unwrap_or_default()
-                .into(),
+            package: package_of(&url).map(String::from),
+            detail: url.into(),
             origin: Some(self.class_origin(id)),
             ..Item::default()
         }

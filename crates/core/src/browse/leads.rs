@@ -19,17 +19,22 @@ const CODE_IN_EACH_STEP: usize = 128;
 /// The rest of a topic's leads are only counted.
 const MOST_LEADS: usize = 300;
 
-/// How many places use something, and the most interesting origin among them.
+/// How many places use something, and the most interesting code among them.
 #[derive(Clone, Copy)]
 pub(super) struct Usage {
     pub origin: Origin,
+    pub user: CodeId,
     pub count: u32,
 }
 
 impl Usage {
-    fn add<K: Eq + core::hash::Hash>(usages: &mut HashMap<K, Usage>, key: K, origin: Origin) {
-        let usage = usages.entry(key).or_insert(Usage { origin, count: 0 });
-        *usage = Usage { origin: usage.origin.min(origin), count: usage.count + 1 };
+    fn add<K: Eq + core::hash::Hash>(usages: &mut HashMap<K, Usage>, key: K, user: CodeId, tree: &Tree) {
+        let origin = tree.origin(user);
+        let usage = usages.entry(key).or_insert(Usage { origin, user, count: 0 });
+        usage.count += 1;
+        if origin < usage.origin {
+            (usage.origin, usage.user) = (origin, user);
+        }
     }
 }
 
@@ -77,7 +82,7 @@ impl Findings {
                 if own_url.as_deref().and_then(package_of) != package_of(&url)
                     && let Some(topic) = topics::of_callee(&url, name)
                 {
-                    Usage::add(&mut self.calls, (topic, callee), tree.origin(caller));
+                    Usage::add(&mut self.calls, (topic, callee), caller, tree);
                 }
             }
         }
@@ -88,7 +93,7 @@ impl Findings {
         let strings = app.program().heap().all(Kind::String);
         let strings: Vec<_> = strings.skip(step * STRINGS_IN_EACH_STEP).take(STRINGS_IN_EACH_STEP).collect();
         for found in app.analyzer.uses_of_objects(&strings) {
-            Usage::add(&mut self.strings, found.object, tree.origin(found.code));
+            Usage::add(&mut self.strings, found.object, found.code, tree);
             if found.kind == UseKind::Load && self.looking_up.contains(&found.code) {
                 self.symbols.insert(found.object);
             }
@@ -131,22 +136,24 @@ impl Browser {
             let symbol =
                 (findings.symbols.contains(&id) && topics::is_c_identifier(&text)).then_some(Topic::Ffi);
             let topic = declared.get(&id).copied().or_else(|| topics::of_string(&text)).or(symbol)?;
-            Some((topic, usage, text.contains(' '), Link::Object(id.0)))
+            // Whole URLs come before bare hosts, and those before sentences.
+            let rank = 2 * u32::from(text.contains(' ')) + u32::from(!text.contains("://"));
+            Some((topic, usage, rank, Link::Object(id.0)))
         });
         let calls = findings.calls.iter().map(|(&(topic, callee), &usage)| {
-            (topic, usage, false, Link::Function(program.range(callee).address))
+            (topic, usage, u32::MAX - usage.count, Link::Function(program.range(callee).address))
         });
         let mut all: Vec<_> = strings.chain(calls).collect();
-        all.sort_by_cached_key(|&(topic, usage, is_prose, link)| {
-            (topic, usage.origin, is_prose, alloc::format!("{}", self.item(link).spans))
+        all.sort_by_cached_key(|&(topic, usage, rank, link)| {
+            (topic, usage.origin, rank, alloc::format!("{}", self.item(link).spans))
         });
-        let leads = |group: &[(Topic, Usage, bool, Link)]| Leads {
+        let leads = |group: &[(Topic, Usage, u32, Link)]| Leads {
             topic: group[0].0,
             total: group.len(),
             items: group
                 .iter()
                 .take(MOST_LEADS)
-                .map(|&(_, usage, _, link)| self.item(link).used(usage))
+                .map(|&(_, usage, _, link)| self.used(self.item(link), usage))
                 .collect(),
         };
         all.chunk_by(|a, b| a.0 == b.0).map(leads).collect()

@@ -16,6 +16,8 @@ use crate::snapshot::ObjectId;
 use crate::{Link, Markup, Reference, SpanKind, UseKind};
 
 const MOST_SEARCH_RESULTS: usize = 500;
+/// A longer string is a table or a document, and contains most words.
+const LONGEST_LIKELY_TEXT: usize = 300;
 
 /// Which list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
@@ -144,12 +146,12 @@ impl Browser {
         let (program, tree) = (self.app.program(), self.tree());
         let ranked = |found: Match, origin: Origin, link: Link| {
             let is_scattered = matches!(found.closeness, Closeness::Scattered(_));
-            let is_unused = origin == Origin::Vm;
+            let is_unlikely = origin == Origin::Vm || found.length > LONGEST_LIKELY_TEXT;
             (
                 (
                     is_scattered,
                     origin != Origin::App,
-                    is_unused,
+                    is_unlikely,
                     found.closeness,
                     origin,
                     found.length,
