@@ -1,5 +1,6 @@
 //! Tests on real samples. Each suite lists its tests in `trials`.
 
+mod browsing;
 mod decoders;
 mod diff;
 mod exports;
@@ -13,6 +14,7 @@ use libtest_mimic::{Arguments, Trial};
 
 fn main() {
     let mut trials: Vec<Trial> = Vec::new();
+    trials.extend(browsing::trials());
     trials.extend(vm_tables::trials());
     trials.extend(images::trials());
     trials.extend(packages::trials());

@@ -1,9 +1,9 @@
 /** A build's facts, in words. */
 
-import type { Info } from "../engine/model.ts";
+import type { Info, Summary } from "../engine/model.ts";
 import { counted } from "./format.ts";
 
-export function factsOf(info: Info): [label: string, value: string][] {
+export function factsOf({ info, id }: Summary): [label: string, value: string][] {
   const joined = (parts: (string | false | null)[], glue: string): string => parts.filter(Boolean).join(glue);
   const build = [
     info.arch,
@@ -29,6 +29,7 @@ export function factsOf(info: Info): [label: string, value: string][] {
     ],
     ["Hash", info.snapshot_hash],
     ["Build id", info.build_id],
+    ["Snapshot", id],
   ];
   return facts.filter((fact): fact is [string, string] => Boolean(fact[1]));
 }

@@ -99,10 +99,10 @@ export function Overview({ app }: { app: Opened }): JSX.Element {
             </p>
           ))}
           <dl class="facts">
-            {factsOf(info).map(([label, value]) => (
+            {factsOf(app).map(([label, value]) => (
               <Fragment key={label}>
                 <dt>{label}</dt>
-                <dd class={["Hash", "Build id"].includes(label) ? "digest mono" : undefined}>
+                <dd class={["Hash", "Build id", "Snapshot"].includes(label) ? "digest mono" : undefined}>
                   {visible(value)}
                 </dd>
               </Fragment>

@@ -8,10 +8,13 @@ use serde::Serialize;
 use super::Browser;
 use super::leads::Usage;
 use super::tree::Subject;
+use crate::escape::escaped;
 use crate::listing::constants::Detail;
 use crate::program::{ClassId, CodeId, NameSource, Origin, package_of};
-use crate::snapshot::ObjectId;
+use crate::snapshot::{ObjectId, Text};
 use crate::{FunctionKind, Link, Markup, SpanKind, UseKind};
+
+const LONGEST_EXCERPT: usize = 120;
 
 /// A row of a list. What does not apply to it is null.
 #[derive(Default, Serialize)]
@@ -73,6 +76,19 @@ impl Browser {
             count: Some(usage.count),
             ..item
         }
+    }
+
+    /// Starts a string's row where `start` says, if that is not at its beginning.
+    pub(super) fn excerpt(&self, item: Item, start: impl Fn(&str) -> Option<usize>) -> Item {
+        let Some(Link::Object(id)) = item.link else { return item };
+        let text = self.app.program().text(ObjectId(id)).map(Text::to_string_lossy).unwrap_or_default();
+        let Some(rest) = start(&text).filter(|&at| at > 0).and_then(|at| text.get(at..)) else { return item };
+        let shown: String = rest.chars().take(LONGEST_EXCERPT).collect();
+        let end = if shown.len() < rest.len() { "…" } else { "\"" };
+        let write = |out: &mut Markup| {
+            out.format(SpanKind::String, item.link, format_args!("…{}{end}", escaped(&shown)));
+        };
+        Item { spans: Markup::written(write), ..item }
     }
 
     fn function_item(&self, id: CodeId) -> Item {

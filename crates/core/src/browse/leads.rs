@@ -153,7 +153,9 @@ impl Browser {
             items: group
                 .iter()
                 .take(MOST_LEADS)
-                .map(|&(_, usage, _, link)| self.used(self.item(link), usage))
+                .map(|&(_, usage, _, link)| {
+                    self.used(self.excerpt(self.item(link), topics::url_start), usage)
+                })
                 .collect(),
         };
         all.chunk_by(|a, b| a.0 == b.0).map(leads).collect()

@@ -60,6 +60,15 @@ impl Pattern {
         self.closeness(text, &folded(text), false).is_some()
     }
 
+    /// Where to start showing a text so that its match is in sight.
+    pub(super) fn context(&self, text: &str) -> Option<usize> {
+        const IN_SIGHT: usize = 28;
+        const BEFORE: usize = 10;
+        let Pattern::Words(words) = self else { return None };
+        let found = words.first()?.find(folded(text).as_bytes()).filter(|&at| at > IN_SIGHT)?;
+        (found - BEFORE..=found).find(|&at| text.is_char_boundary(at))
+    }
+
     /// The letters that a match has to have, as [`letters`] gives them.
     pub(super) fn letters(&self) -> u64 {
         match self {
@@ -124,6 +133,13 @@ mod tests {
         assert_eq!(closeness("parse uri", "Uri.parseIPv6"), Some(Closeness::Part));
         assert_eq!(closeness("mhpsbuild", "_MyHomePageState.build"), Some(Closeness::Scattered(5)));
         assert_eq!(closeness("ПАРОЛЬ", "Введите пароль"), Some(Closeness::Part));
+    }
+
+    #[test]
+    fn shows_a_late_match_with_a_little_before_it() {
+        let text = "é".repeat(30) + "xToken";
+        assert_eq!(Pattern::words("token").context(&text).map(|at| &text[at..]), Some("ééééxToken"));
+        assert_eq!(Pattern::words("token").context("a token"), None);
     }
 
     #[test]

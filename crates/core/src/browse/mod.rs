@@ -37,7 +37,7 @@ struct Named {
     classes: OnceCell<Catalog>,
     pool: OnceCell<Catalog>,
     /// The last query of each list, so that scrolling it costs only the rows shown.
-    lists: HashMap<List, (Query, Vec<Entry>)>,
+    lists: HashMap<List, (Query, Pattern, Vec<Entry>)>,
 }
 
 /// An app, and the tables for browsing it. Each is built when it is needed, or ahead of that by `work`.
@@ -103,14 +103,14 @@ impl Browser {
 
     /// Text between slashes is a regular expression.
     fn prepare(&mut self, query: &Query) -> Result<(), String> {
-        if self.named.lists.get(&query.list).is_none_or(|(last, _)| last != query) {
+        if self.named.lists.get(&query.list).is_none_or(|(last, ..)| last != query) {
             let source = query.text.trim().strip_prefix('/').and_then(|rest| rest.strip_suffix('/'));
             let pattern = match source {
                 Some(source) => Pattern::Expression((self.compile)(source)?),
                 None => Pattern::words(&query.text),
             };
             let entries = self.entries(query, &pattern);
-            self.named.lists.insert(query.list, (query.clone(), entries));
+            self.named.lists.insert(query.list, (query.clone(), pattern, entries));
         }
         Ok(())
     }
@@ -118,8 +118,12 @@ impl Browser {
     /// Some rows of a list, or what is wrong with its regular expression.
     pub fn page(&mut self, query: &Query, rows: Range<usize>) -> Result<Page, String> {
         self.prepare(query)?;
-        let entries = &self.named.lists[&query.list].1;
-        let items = entries.iter().skip(rows.start).take(rows.len()).map(|entry| self.entry_item(entry));
+        let (_, pattern, entries) = &self.named.lists[&query.list];
+        let items = entries
+            .iter()
+            .skip(rows.start)
+            .take(rows.len())
+            .map(|entry| self.excerpt(self.entry_item(entry), |text| pattern.context(text)));
         Ok(Page { total: entries.len(), items: items.collect() })
     }
 
@@ -127,7 +131,7 @@ impl Browser {
     pub fn row_of(&mut self, query: &Query, node: u32) -> Option<usize> {
         self.prepare(query).ok()?;
         self.named.lists[&query.list]
-            .1
+            .2
             .iter()
             .position(|entry| matches!(*entry, Entry::Node(other) if other == node))
     }

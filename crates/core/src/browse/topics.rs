@@ -69,7 +69,7 @@ pub(super) fn of_callee(url: &str, name: &str) -> Option<Topic> {
 pub(super) fn of_string(text: &str) -> Option<Topic> {
     let tests: [(Topic, fn(&str) -> bool); 5] = [
         (Topic::Certificates, |text| text.contains("-----BEGIN CERTIFICATE") || text.starts_with("sha256/")),
-        (Topic::Urls, |text| has_url(text) || is_host(text)),
+        (Topic::Urls, |text| url_start(text).is_some() || is_host(text)),
         (Topic::Channels, is_channel),
         (Topic::Ffi, is_native_library),
         (Topic::Keys, is_key_like),
@@ -83,13 +83,12 @@ pub(super) fn is_c_identifier(text: &str) -> bool {
         && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
-fn has_url(text: &str) -> bool {
-    text.split_once("://").is_some_and(|(before, after)| {
-        ["http", "https", "ws", "wss", "ftp", "mqtt", "mqtts", "tcp"]
-            .iter()
-            .any(|scheme| before.ends_with(scheme))
-            && after.starts_with(|c: char| c.is_alphanumeric() || c == '[')
-    })
+/// Where the first URL in a text starts.
+pub(super) fn url_start(text: &str) -> Option<usize> {
+    let (before, after) = text.split_once("://")?;
+    let mut schemes = ["http", "https", "ws", "wss", "ftp", "mqtt", "mqtts", "tcp"].into_iter();
+    let start = schemes.find_map(|scheme| before.strip_suffix(scheme))?.len();
+    after.starts_with(|c: char| c.is_alphanumeric() || c == '[').then_some(start)
 }
 
 fn is_dotted_name(text: &str) -> bool {

@@ -1,0 +1,103 @@
+//! What the page lists, and the layer of notes, on real apps.
+
+use dartscope_core::browse::{Browser, List, Query};
+use dartscope_core::{App, Notes};
+use dartscope_tests::{Sample, trial};
+use libtest_mimic::Trial;
+use serde_json::{Value, json};
+
+const SASS: &str = "sass-3.13-android-arm64";
+const NOTES: &[u8] = include_bytes!("../fixtures/notes-version-1.json");
+
+fn indexed(sample: Sample) -> Browser {
+    let mut browser =
+        Browser::new(App::from_bytes(&sample.bytes()).unwrap(), |_| Err("no expressions".into()));
+    while browser.work() < 1.0 {}
+    browser
+}
+
+fn texts(items: &Value) -> Vec<String> {
+    let spans = |item: &Value| {
+        item["spans"].as_array().unwrap().iter().map(|span| span["text"].as_str().unwrap()).collect()
+    };
+    items.as_array().unwrap().iter().map(spans).collect()
+}
+
+fn rows(browser: &mut Browser, list: List, text: &str) -> Vec<String> {
+    let query = Query { list, text: text.into(), toggled: Vec::new(), address: None };
+    texts(&json!(browser.page(&query, 0..1000).unwrap())["items"])
+}
+
+fn leads(browser: &Browser, topic: &str) -> Vec<String> {
+    let all = json!(browser.leads());
+    texts(&all.as_array().unwrap().iter().find(|leads| leads["topic"] == topic).expect(topic)["items"])
+}
+
+fn the_tree_holds_all_code([sass]: [Sample; 1]) {
+    let mut browser = indexed(sass);
+    let packages = json!(browser.packages());
+    let sum = |field| {
+        packages.as_array().unwrap().iter().map(|package| package[field].as_u64().unwrap()).sum::<u64>()
+    };
+    assert_eq!(sum("functions"), browser.app().functions().len() as u64);
+    assert_eq!(sum("bytes"), browser.app().functions().map(|function| u64::from(function.size)).sum::<u64>());
+    assert_eq!(rows(&mut browser, List::Tree, "")[0], "sass");
+    assert_eq!(
+        rows(&mut browser, List::Tree, "_ensuresources"),
+        ["sass", "src/executable/options.dart", "ExecutableOptions", "_ensureSources"]
+    );
+}
+
+fn search_ranks_the_app_first([sass]: [Sample; 1]) {
+    let mut browser = indexed(sass);
+    assert_eq!(rows(&mut browser, List::Search, "eoensuresou")[0], "ExecutableOptions._ensureSources");
+    let found = rows(&mut browser, List::Search, "parse");
+    let place = |name| found.iter().position(|other| other == name).expect(name);
+    assert!(place("ExecutableOptions.parse") < place("Uri.parse"));
+}
+
+/// Each is in a package that Flet depends on.
+fn leads_cover_a_large_app([flet]: [Sample; 1]) {
+    let browser = indexed(flet);
+    let expected = [
+        ("channels", "\"com.llfbandit.record/messages\""),
+        ("ffi", "\"g_application_get_default\""),
+        ("storage", "FlutterSecureStorage.deleteAll"),
+        ("urls", "\"192.168.0.0\""),
+    ];
+    for (topic, lead) in expected {
+        assert!(leads(&browser, topic).iter().any(|found| found == lead), "{lead}");
+    }
+}
+
+fn notes_come_off_whole([sass]: [Sample; 1]) {
+    let mut browser = indexed(sass);
+    let state = |app: &App| json!((app.listing(0x343ee4), app.class(754)));
+    let before = state(browser.app());
+    assert_eq!(browser.set_notes(Notes::parse(NOTES).unwrap()).unwrap(), [""; 0]);
+    assert_eq!(browser.change(|app| state(app)), before);
+    assert_eq!(rows(&mut browser, List::Search, "failWithUsage"), ["failWithUsage"]);
+}
+
+fn identity_is_the_content([sass]: [Sample; 1]) {
+    let bytes = sass.bytes();
+    let app = App::from_bytes(&bytes).unwrap();
+    let id_with = |change: &dyn Fn(&mut [u8])| {
+        let mut copy = bytes.clone();
+        change(&mut copy);
+        App::from_bytes(&copy).unwrap().snapshot_id()
+    };
+    let find = |text: &str| memchr::memmem::find(&bytes, text.as_bytes()).unwrap();
+    assert_eq!(id_with(&|file| file[find(&app.info().snapshot_hash)..][..32].fill(b'0')), app.snapshot_id());
+    assert_ne!(id_with(&|file| file[find("--poll may not")] = b'+'), app.snapshot_id());
+}
+
+pub fn trials() -> Vec<Trial> {
+    vec![
+        trial("browsing::the_tree_holds_all_code", [SASS], the_tree_holds_all_code),
+        trial("browsing::search_ranks_the_app_first", [SASS], search_ranks_the_app_first),
+        trial("browsing::leads_cover_a_large_app", ["flet-3.11-arm64"], leads_cover_a_large_app),
+        trial("browsing::notes_come_off_whole", [SASS], notes_come_off_whole),
+        trial("browsing::identity_is_the_content", [SASS], identity_is_the_content),
+    ]
+}
