@@ -53,7 +53,7 @@ fn search_ranks_the_app_first([sass]: [Sample; 1]) {
     assert_eq!(rows(&mut browser, List::Search, "eoensuresou")[0], "ExecutableOptions._ensureSources");
     let found = rows(&mut browser, List::Search, "parse");
     let place = |name| found.iter().position(|other| other == name).expect(name);
-    assert!(place("ExecutableOptions.parse") < place("Uri.parse"));
+    assert!(place("new ExecutableOptions.parse") < place("Uri.parse"));
 }
 
 /// Each is in a package that Flet depends on.
