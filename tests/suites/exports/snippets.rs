@@ -10,8 +10,8 @@ use super::{FUNCTION, Scratch, address_of};
 const SAMPLE: [&str; 1] = ["sass-3.9-arm64"];
 
 pub fn trials() -> Vec<Trial> {
-    let tests: [(_, fn([Sample; 1])); 3] = [
-        ("hold_a_function_or_a_range", hold_a_function_or_a_range),
+    let tests = [
+        ("hold_a_function_or_a_range", hold_a_function_or_a_range as fn(_)),
         ("carry_the_users_notes", carry_the_users_notes),
         ("keep_hostile_text_as_text", keep_hostile_text_as_text),
     ];
