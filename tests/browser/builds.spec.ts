@@ -28,6 +28,10 @@ test("a second app names an obfuscated one, and its symbols then replace the gue
   await drop(page, sampleOrSkip("app-3.1-arm64"));
   await page.getByRole("button", { name: "Use it as a reference" }).click();
   await expect(page.getByText(/functions named from app-3.1-arm64/)).toBeVisible(SLOW);
+  await expect(page.getByRole("complementary", { name: "Overview" })).toContainText(
+    "fonts.gstatic.com",
+    SLOW,
+  );
   const heading = await headingAt(page, ADDRESS);
   await expect(heading.locator("h2 .inferred").first()).toContainText(NAME);
   await expect(heading).toContainText("Inferred: the reference has");

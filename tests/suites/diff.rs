@@ -27,7 +27,30 @@ pub fn trials() -> Vec<Trial> {
         ["obfuscated-3.1-arm64"],
         finds_one_patched_instruction,
     ));
+    for arch in ["arm", "x64"] {
+        let ids = ["arm64", arch].map(|arch| {
+            [
+                format!("app-3.1-{arch}"),
+                format!("obfuscated-3.1-{arch}"),
+                format!("obfuscated-3.1-{arch}.symbols"),
+            ]
+        });
+        let ids: [&str; 6] = std::array::from_fn(|at| ids.as_flattened()[at].as_str());
+        trials.push(trial(format!("diff::agrees_with_arm64::{arch}"), ids, agrees_with_arm64));
+    }
     trials
+}
+
+/// What moves is written differently for each architecture, but the same sources have the same changes.
+fn agrees_with_arm64(samples: [Sample; 6]) {
+    let [arm64, other] = [&samples[..3], &samples[3..]].map(|samples| {
+        let (old, mut new) = (open(samples[0]), open(samples[1]));
+        new.add_symbols(&samples[2].bytes()).unwrap();
+        let changes = Diff::new(&old, &new).unwrap().functions(&old, &new);
+        changes.iter().filter(|change| change.change == Change::Changed).count()
+    });
+    println!("{other} changed, and {arm64} for arm64");
+    assert!(other.abs_diff(arm64) < arm64 / 5, "{other} against {arm64}");
 }
 
 fn compare(samples: [Sample; 2]) -> (App, App, Diff) {

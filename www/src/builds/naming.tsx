@@ -8,7 +8,7 @@ import type { NamedFile } from "../engine/model.ts";
 import { pickFiles, titleOf } from "../logic/files.ts";
 import { counted, messageOf } from "../logic/format.ts";
 import { closeDialog, dialog, report, tell } from "../state/overlays.ts";
-import { index, type Opened, open, opened, revision } from "../state/session.ts";
+import { index, indexed, type Opened, open, opened, revision } from "../state/session.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { compareWith } from "./comparison.tsx";
 import "./builds.css";
@@ -31,6 +31,7 @@ async function addNames({ client }: Opened, title: string, add: () => Promise<st
     if (app?.client !== client) return;
     batch(() => {
       opened.value = { ...app, info, main };
+      indexed.value = 0;
       revision.value++;
     });
     tell(told);

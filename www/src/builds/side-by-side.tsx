@@ -72,6 +72,7 @@ export function SideBySide(sides: Record<"old" | "new", FunctionFacts | null>): 
     if (sides.new) go({ show: functionLink(sides.new.address) });
   };
   const [first, end] = scroller.range;
+  const hasBoth = view === "both" && lines.some((line) => (line.new ?? line.old)?.kind === "statement");
   const region = { role: "region", "aria-label": "Both listings", tabIndex: 0 };
   return (
     <div class="sides">
@@ -91,7 +92,11 @@ export function SideBySide(sides: Record<"old" | "new", FunctionFacts | null>): 
         <span class="item-text">Now: {sides.new?.name ?? "absent"}</span>
       </div>
       {error && <p class="placeholder error">{error}</p>}
-      <div ref={scroller.ref} class={`both-listings mono view-${view}`} {...(region as object)}>
+      <div
+        ref={scroller.ref}
+        class={`both-listings mono ${hasBoth ? "view-both" : ""}`}
+        {...(region as object)}
+      >
         <div style={{ height: `${lines.length * LINE_HEIGHT}px`, paddingTop: `${first * LINE_HEIGHT}px` }}>
           {lines.slice(first, end).map((line, at) => (
             <div key={first + at} class="halves">

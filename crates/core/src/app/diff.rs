@@ -76,9 +76,9 @@ impl Diff {
                 pair.new.map(|id| new.program().range(id).address),
             )
         };
-        let pairs = matching.code_pairs();
+        let (pairs, stubs) = (matching.code_pairs(), matching.stub_pairs());
         // Of several pairs with one function, the first is the surest.
-        let both = pairs.iter().rev().map(addresses).filter_map(|(old, new)| old.zip(new));
+        let both = pairs.iter().chain(&stubs).rev().map(addresses).filter_map(|(old, new)| old.zip(new));
 
         let hides_names = old.program().is_obfuscated() || new.program().is_obfuscated();
         let [before, after] = [old, new].map(|app| literals(app.program(), hides_names));

@@ -12,6 +12,7 @@ mod evidence;
 mod graph;
 mod inferred;
 mod normal;
+mod pairing;
 mod registers;
 mod solver;
 pub mod spelling;
@@ -20,12 +21,13 @@ pub mod table;
 use alloc::vec::Vec;
 
 pub use align::common;
-pub use changes::{CodePair, literals};
+pub use changes::literals;
 use constants::Names;
 pub use digest::{Digest, digest};
 use evidence::Clues;
 use graph::{Entity, Graph, NodeId};
 pub use normal::instruction_digests;
+pub use pairing::CodePair;
 use solver::Solver;
 use table::Tables;
 

@@ -91,6 +91,7 @@ impl<'a> Normaliser<'a> {
         let (start, bytes) = (program.range(id).address, program.instructions(id));
         let mut registers =
             Registers::new(program, isa.roles(), self.tables, start..start + bytes.len() as u64);
+        registers.look_ahead(&lifted);
         let mut facts = facts.into_iter().peekable();
         // How many tokens come before each instruction, which is a place that does not move.
         let mut places = Vec::with_capacity(lifted.instructions.len());

@@ -5,10 +5,10 @@
 use alloc::vec::Vec;
 use core::ops::Range;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::digest::{Digest, digest};
-use crate::isa::{Address, BinaryOp, Op, Operand, Reg, Roles, Test};
+use crate::isa::{Address, BinaryOp, Lifted, Op, Operand, Reg, Roles, Test};
 use crate::program::{ClassId, Program};
 
 /// One operation.
@@ -26,6 +26,8 @@ enum Holds {
     Other,
     /// A scratch register's number, which counts where it is used.
     Number(i64),
+    /// A number that the operation with this index put there.
+    Moved(u32),
     /// An address in the pool or in one of the thread's tables.
     Table,
     /// The word at the offset where a type has its class id, above some flags.
@@ -50,6 +52,9 @@ pub struct Registers<'a> {
     spilled: HashMap<i32, Holds>,
     /// The class ids that are in registers when a branch arrives at an address.
     arriving: HashMap<u64, Vec<(usize, Holds)>>,
+    /// The indices of the operations that put a class id in a register, to compare another with.
+    class_numbers: HashSet<u32>,
+    steps: u32,
 }
 
 impl<'a> Registers<'a> {
@@ -67,7 +72,24 @@ impl<'a> Registers<'a> {
             holds: [Holds::Other; Reg::COUNT],
             spilled: HashMap::new(),
             arriving: HashMap::new(),
+            class_numbers: HashSet::new(),
+            steps: 0,
         }
+    }
+
+    /// Finds the numbers that turn out to be class ids. Only arm32 puts them in ordinary registers.
+    pub fn look_ahead(&mut self, lifted: &Lifted) {
+        if self.program.layout.word != 4 {
+            return;
+        }
+        for instruction in &lifted.instructions {
+            self.arrive(self.own.start + u64::from(instruction.offset));
+            for op in lifted.ops_of(instruction) {
+                self.step(op, instruction.predicate.is_some(), |_| ());
+            }
+        }
+        (self.spilled, self.arriving, self.steps) = Default::default();
+        self.leave(None);
     }
 
     pub fn arrive(&mut self, address: u64) {
@@ -135,11 +157,21 @@ impl<'a> Registers<'a> {
 
     /// The operation's token, if it has one. `tested` hears of a class that a class id is compared with.
     pub fn step(&mut self, op: &Op, conditional: bool, tested: impl FnOnce(ClassId)) -> Option<Token> {
+        self.steps += 1;
+        if let Op::Compare { lhs, rhs, .. } | Op::Binary { lhs, rhs, .. } = *op
+            && let (Holds::Class { .. }, Holds::Moved(by)) = (self.get(lhs), self.get(rhs))
+        {
+            self.class_numbers.insert(by);
+        }
         match *op {
             Op::Move { dst, src, .. } => match self.get(src) {
                 holds @ Holds::Number(_) if self.is_scratch(dst) && !conditional => self.set(dst, holds),
+                holds @ Holds::Number(_) if self.class_numbers.contains(&self.steps) => self.set(dst, holds),
                 Holds::Number(_) => {
-                    self.write(dst, Holds::Other, self.token(digest("number"), 0, &[src], false))
+                    // A small integer has no header, so its class id is moved in under a condition.
+                    let is_class = conditional && self.get(Operand::Reg(dst)) == CLASS;
+                    let holds = if is_class { CLASS } else { Holds::Moved(self.steps) };
+                    self.write(dst, holds, self.token(digest("number"), 0, &[src], false))
                 }
                 holds if Some(dst) == self.roles.link => self.set(dst, holds),
                 holds => self.write(dst, holds, self.token(digest("move"), 0, &[src], true)),
@@ -206,9 +238,11 @@ impl<'a> Registers<'a> {
     }
 
     fn branch(&mut self, test: Test, target: u64) -> Option<Token> {
-        let classes =
-            self.holds.into_iter().enumerate().filter(|(_, holds)| matches!(holds, Holds::Class { .. }));
-        let classes: Vec<_> = classes.collect();
+        let can_be_class = |(_, holds): &(usize, Holds)| match holds {
+            Holds::Moved(_) | Holds::Number(_) => self.program.layout.word == 4,
+            _ => matches!(holds, Holds::Class { .. }),
+        };
+        let classes: Vec<_> = self.holds.into_iter().enumerate().filter(can_be_class).collect();
         if !classes.is_empty() {
             self.arriving.insert(target, classes);
         }
