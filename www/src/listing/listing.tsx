@@ -1,7 +1,7 @@
 /** A function as rows. Only those in view are drawn. */
 
 import type { JSX } from "preact";
-import { useLayoutEffect, useMemo } from "preact/hooks";
+import { useEffect, useLayoutEffect, useMemo } from "preact/hooks";
 import type { Row } from "../engine/model.ts";
 import { arrowsOf } from "../logic/arrows.ts";
 import { rebased } from "../logic/format.ts";
@@ -57,12 +57,13 @@ export function ListingView(): JSX.Element {
   }, [rows, shown]);
 
   const address = state.code.value?.facts.address;
-  useLayoutEffect(() => scroller.ref.current?.scrollTo(0, 0), [address]);
-  useLayoutEffect(() => scroller.reveal(position, true), [state.view.value]);
+  useMemo(() => scroller.reveal(0, true), [address]);
+  useMemo(() => scroller.reveal(position, true), [state.view.value]);
+  useMemo(() => scroller.reveal(position, state.cursor.value.jumped), [state.cursor.value]);
   useLayoutEffect(() => {
-    scroller.reveal(position, state.cursor.value.jumped);
     scroller.ref.current?.querySelector(".picked")?.scrollIntoView({ block: "nearest", inline: "nearest" });
   }, [state.cursor.value]);
+  useEffect(() => void scroller.ref.current?.scrollTo({ left: 0 }), [address]);
 
   const end = Math.min(scroller.range[1], shown.length);
   const first = Math.min(scroller.range[0], end);

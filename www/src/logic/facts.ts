@@ -1,6 +1,6 @@
 /** A build's facts, in words. */
 
-import type { Info, Summary } from "../engine/model.ts";
+import type { Summary } from "../engine/model.ts";
 import { counted } from "./format.ts";
 
 export function factsOf({ info, id }: Summary): [label: string, value: string][] {

@@ -5,7 +5,7 @@ import { useState } from "preact/hooks";
 import type { Leads, Topic } from "../engine/model.ts";
 import { counted } from "../logic/format.ts";
 import { showReferences } from "../state/commands.tsx";
-import { route } from "../state/navigation.ts";
+import { referencesOnShow } from "../state/navigation.ts";
 import { indexed } from "../state/session.ts";
 import { useAnswer } from "../ui/hooks.ts";
 import { ItemText, OriginTag } from "../ui/item.tsx";
@@ -48,7 +48,7 @@ function TopicLeads({ topic, total, items }: Leads): JSX.Element {
           key={item.link}
           type="button"
           class="entry"
-          aria-current={route.value.refs === item.link}
+          aria-current={referencesOnShow.value === item.link}
           onClick={() => item.link && showReferences(item.link)}
         >
           <ItemText item={item} />

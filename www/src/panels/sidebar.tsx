@@ -6,7 +6,7 @@ import type { Item } from "../engine/model.ts";
 import { counted } from "../logic/format.ts";
 import { LISTS, type ListName } from "../logic/route.ts";
 import { follow } from "../state/commands.tsx";
-import { adjust, route } from "../state/navigation.ts";
+import { adjust, listOnShow } from "../state/navigation.ts";
 import type { Opened } from "../state/session.ts";
 import { Choices } from "../ui/choices.tsx";
 import { Icon } from "../ui/icon.tsx";
@@ -82,7 +82,7 @@ const PANELS: Record<ListName, (props: { app: Opened }) => JSX.Element> = {
 };
 
 export function Sidebar({ app }: { app: Opened }): JSX.Element {
-  const { list } = route.value;
+  const list = listOnShow.value;
   const Panel = PANELS[list];
   return (
     <nav class="pane sidebar" aria-label="Contents of the app">

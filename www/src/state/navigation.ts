@@ -1,6 +1,6 @@
 /** The view, kept in step with the URL and the browser's history. */
 
-import { batch, signal } from "@preact/signals";
+import { batch, computed, signal } from "@preact/signals";
 import type { Link } from "../engine/model.ts";
 import { formatRoute, parseRoute, type Route } from "../logic/route.ts";
 import { closeCard } from "./overlays.ts";
@@ -9,6 +9,9 @@ import { closeCard } from "./overlays.ts";
 const SETTLE_MS = 300;
 
 export const route = signal(parseRoute(location.hash));
+/** Parts of it, for what should not be drawn again at every step. */
+export const listOnShow = computed(() => route.value.list);
+export const referencesOnShow = computed(() => route.value.refs);
 /** Where the user last asked to be. It is a new object each time, even for the same place. */
 export const destination = signal<{ link: Link | undefined }>({ link: undefined });
 /** Which pane a narrow window shows. */

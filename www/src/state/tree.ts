@@ -61,10 +61,17 @@ effect(() => {
   });
 });
 
+/** The tree follows the listing once that has been painted. */
+const AFTER_LISTING_MS = 60;
 const addressOnShow = computed(() => code.value?.facts.address);
 
 effect(() => {
-  if (addressOnShow.value === undefined) return;
-  const path = opened.peek()?.client.treePath(addressOnShow.value);
-  path?.then(([node, ...above]) => node !== undefined && reveal(node, above), report);
+  const address = addressOnShow.value;
+  if (address === undefined) return undefined;
+  const follow = (): void => {
+    const path = opened.value?.client.treePath(address);
+    path?.then(([node, ...above]) => node !== undefined && reveal(node, above), report);
+  };
+  const timer = setTimeout(follow, AFTER_LISTING_MS);
+  return () => clearTimeout(timer);
 });

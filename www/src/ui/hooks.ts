@@ -39,7 +39,8 @@ export interface Scroller {
   ref: RefObject<HTMLDivElement | null>;
   rowHeight: number;
   /** The rows to draw: the first, and the one after the last. */
-  range: [number, number];
+  readonly range: [number, number];
+  /** Scrolls to a row. Called while rendering, before `range` is read, it saves drawing the old rows first. */
   reveal(row: number, jump: boolean): void;
   rowAfter(key: string, row: number, total: number): number | undefined;
 }
@@ -47,27 +48,52 @@ export interface Scroller {
 /** Watches a scrolling element whose rows are all one height. */
 export function useScroller(rowHeight: number): Scroller {
   const ref = useRef<HTMLDivElement>(null);
-  const [range, setRange] = useState<[number, number]>([0, 64]);
-  const viewport = () => ({ top: ref.current?.scrollTop ?? 0, height: ref.current?.clientHeight ?? 0 });
-  const measure = (): void => {
-    const next = rowsInView(viewport(), rowHeight);
-    setRange((last) => (last[0] === next[0] && last[1] === next[1] ? last : next));
-  };
+  // Asking the element instead would make the browser lay the page out.
+  const viewport = useRef({ top: 0, height: 0, isAhead: false, drawn: "" }).current;
+  const [, redraw] = useState({});
+  let isRendering = true;
+  const range = (): [number, number] =>
+    rowsInView({ ...viewport, height: viewport.height || innerHeight }, rowHeight);
+  useLayoutEffect(() => {
+    viewport.drawn = range().join();
+    if (viewport.isAhead && ref.current) {
+      ref.current.scrollTop = viewport.top;
+      // Near the end there is less to scroll than was asked for.
+      viewport.top = ref.current.scrollTop;
+    }
+    viewport.isAhead = isRendering = false;
+    if (range().join() !== viewport.drawn) redraw({});
+  });
   useEffect(() => {
-    const [element, observer] = [ref.current, new ResizeObserver(measure)];
-    if (element) observer.observe(element);
-    element?.addEventListener("scroll", measure, { passive: true });
+    const element = ref.current;
+    if (!element) return undefined;
+    const measure = (): void => {
+      if (!viewport.isAhead) viewport.top = element.scrollTop;
+      viewport.height = element.clientHeight;
+      if (range().join() !== viewport.drawn) redraw({});
+    };
+    const observer = new ResizeObserver(measure);
+    observer.observe(element);
+    element.addEventListener("scroll", measure, { passive: true });
     return () => observer.disconnect();
   }, []);
   return {
     ref,
     rowHeight,
-    range,
-    reveal(row, jump) {
-      if (ref.current) ref.current.scrollTop = topToShow(row, viewport(), rowHeight, jump);
-      measure();
+    get range() {
+      return range();
     },
-    rowAfter: (key, row, total) =>
-      rowAfterKey(key, row, total, Math.floor(viewport().height / rowHeight) - 1),
+    reveal(row, jump) {
+      const top = topToShow(
+        row,
+        { ...viewport, height: viewport.height || innerHeight / 2 },
+        rowHeight,
+        jump,
+      );
+      if (top === viewport.top) return;
+      [viewport.top, viewport.isAhead] = [top, true];
+      if (!isRendering) redraw({});
+    },
+    rowAfter: (key, row, total) => rowAfterKey(key, row, total, Math.floor(viewport.height / rowHeight) - 1),
   };
 }
