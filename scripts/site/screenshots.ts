@@ -1,0 +1,47 @@
+/** Takes the pictures in docs/images from dist/: `npx tsx scripts/site/screenshots.ts`. */
+
+import { fileURLToPath } from "node:url";
+import { chromium } from "@playwright/test";
+import { findProgram } from "../../tests/browser/harness/programs.ts";
+
+const SETTLE_MS = 1500;
+const inProject = (path: string): URL => new URL(`../../${path}`, import.meta.url);
+
+const browser = await chromium.launch({ executablePath: process.env.CHROMIUM || findProgram("chromium") });
+const page = await browser.newPage({ viewport: { width: 1360, height: 780 } });
+
+async function press(...keys: string[]): Promise<void> {
+  for (const key of keys) await page.keyboard.press(key);
+}
+
+async function search(text: string): Promise<void> {
+  await press("/");
+  await page.getByRole("combobox", { name: "Search" }).fill(text);
+}
+
+async function show(name: string): Promise<void> {
+  await search(name);
+  await press("Enter");
+  await page.getByRole("heading", { name }).waitFor();
+}
+
+async function take(name: string): Promise<void> {
+  await page.mouse.move(0, 0);
+  await page.waitForTimeout(SETTLE_MS);
+  await page.screenshot({ path: fileURLToPath(inProject(`docs/images/${name}.png`)) });
+}
+
+await page.goto(inProject("dist/dartscope.html").href);
+await page.getByRole("button", { name: "Try a sample" }).click();
+await page.getByRole("region", { name: "URLs and hosts" }).waitFor();
+await show("ExecutableOptions._listSourceDirectory");
+await press("x");
+await take("screenshot");
+await search("source map");
+await take("search");
+await press("Escape");
+await page.emulateMedia({ colorScheme: "dark" });
+await show("ExecutableOptions._isWindowsPath");
+await press("o", "1", "v", "c");
+await take("graph");
+await browser.close();
