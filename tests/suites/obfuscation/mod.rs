@@ -1,14 +1,16 @@
 //! Obfuscated builds, against LLVM's reading of their symbols files.
 
+mod command_line;
 mod own_files;
 mod reference;
 
+use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::process::Command;
 
 use dartscope_core::analysis::Proof;
-use dartscope_core::{App, FunctionKind, NameSource};
-use dartscope_tests::{Sample, needing, output_of, trial};
+use dartscope_core::{App, Diff, FunctionKind, NameSource};
+use dartscope_tests::{Sample, needing, output_of, trial, with_damaged_copies};
 use libtest_mimic::Trial;
 
 const ARCHITECTURES: [&str; 3] = ["arm64", "arm", "x64"];
@@ -16,6 +18,12 @@ const ARCHITECTURES: [&str; 3] = ["arm64", "arm", "x64"];
 pub fn trials() -> Vec<Trial> {
     let mut trials = own_files::trials();
     trials.extend(reference::trials());
+    trials.extend(command_line::trials());
+    trials.push(trial(
+        "obfuscation::survives_damage",
+        ["obfuscated-3.1-arm", "app-3.1-arm"],
+        survives_damage,
+    ));
     for arch in ARCHITECTURES {
         trials.push(with_symbols("has_the_functions_of_its_symbols", arch, |app, symbols| {
             let found: Vec<_> = open(app).functions().map(|function| function.address).collect();
@@ -76,4 +84,25 @@ fn proves_classes(app: Sample, symbols: Sample) {
     println!("right and checked: {counts:?}");
     assert_eq!(counts.len(), 3);
     assert!(counts.values().all(|&(right, all)| all > 100 && percent(right, all) >= 97.5), "{counts:?}");
+}
+
+/// Damaged code and objects mostly still open, and must then match without a panic.
+fn survives_damage([app, reference]: [Sample; 2]) {
+    let (bytes, reference, matched) = (app.bytes(), open(reference), Cell::new(0));
+    let parts = open(app)
+        .internals()
+        .program
+        .image
+        .snapshots
+        .last()
+        .map(|last| [last.data.clone(), last.text.clone()]);
+    with_damaged_copies(&bytes, &parts.unwrap(), 6, |damaged| {
+        if let Ok(mut app) = App::from_bytes(damaged)
+            && app.add_reference(&reference).is_ok()
+        {
+            Diff::new(&reference, &app).unwrap();
+            matched.set(matched.get() + 1);
+        }
+    });
+    assert!(matched.get() > 0);
 }
