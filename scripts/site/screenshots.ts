@@ -8,8 +8,7 @@ const SETTLE_MS = 1500;
 const inProject = (path: string): URL => new URL(`../../${path}`, import.meta.url);
 
 const executablePath = process.env.CHROMIUM || findProgram("chromium");
-// Text without colour fringes suits any screen, and compresses better.
-const browser = await chromium.launch({ executablePath, args: ["--disable-lcd-text"] });
+const browser = await chromium.launch({ executablePath });
 const page = await browser.newPage({ viewport: { width: 1360, height: 780 } });
 
 async function press(...keys: string[]): Promise<void> {

@@ -48,7 +48,7 @@ test("notes outlast a reload, and go to a clean profile as a file", async ({ pag
   await openSample(page);
   await expect(listing(page)).toContainText("giveUp");
   await button(page, "Notes").click();
-  const file = await exported(page, "Export");
+  const file = await exported(page, "Export notes");
 
   const clean = await (await browser.newContext()).newPage();
   await clean.goto(site.url);
@@ -56,7 +56,7 @@ test("notes outlast a reload, and go to a clean profile as a file", async ({ pag
   await button(clean, "Notes").click();
   await expect(clean.getByText("Press n to rename")).toBeVisible();
   const chooser = clean.waitForEvent("filechooser");
-  await button(clean, "Import").click();
+  await button(clean, "Import notes").click();
   await (await chooser).setFiles(file);
   await expect(clean.getByRole("option")).toHaveText([/Bookmark/, /giveUp/, /the usage error/]);
   await clean.getByRole("option").last().click();

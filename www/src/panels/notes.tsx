@@ -45,10 +45,10 @@ export function NotesPanel({ app }: { app: Opened }): JSX.Element {
   return (
     <>
       <div class="tools">
-        <button type="button" class="button" onClick={load}>
+        <button type="button" class="button" aria-label="Import notes" onClick={load}>
           Import
         </button>
-        <button type="button" class="button" onClick={() => exportNotes(app)}>
+        <button type="button" class="button" aria-label="Export notes" onClick={() => exportNotes(app)}>
           Export
         </button>
         <span class="spacer" />

@@ -67,7 +67,8 @@ pub(super) fn of_callee(url: &str, name: &str) -> Option<Topic> {
 
 /// The topic that a string suggests by its shape alone.
 pub(super) fn of_string(text: &str) -> Option<Topic> {
-    let tests: [(Topic, fn(&str) -> bool); 5] = [
+    type Test = fn(&str) -> bool;
+    let tests: [(Topic, Test); 5] = [
         (Topic::Certificates, |text| text.contains("-----BEGIN CERTIFICATE") || text.starts_with("sha256/")),
         (Topic::Urls, |text| url_start(text).is_some() || is_host(text)),
         (Topic::Channels, is_channel),

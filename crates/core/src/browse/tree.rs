@@ -54,8 +54,11 @@ fn package_name<'a>(program: &'a Program, url: Option<&'a str>, origin: Origin) 
     }
 }
 
+/// Whose a library is, and its URL. Code that has no library is grouped by origin.
+type Library<'a> = (Origin, Option<Cow<'a, str>>);
+
 /// The distinct libraries in the order that they are shown in, and each piece of code's place among them.
-fn libraries(program: &Program) -> (Vec<(Origin, Option<Cow<'_, str>>)>, Vec<u32>) {
+fn libraries(program: &Program) -> (Vec<Library<'_>>, Vec<u32>) {
     let mut numbers = HashMap::new();
     let number = |id| {
         let url = program.library_of_code(id);
