@@ -32,6 +32,7 @@ mod app;
 mod arch;
 #[doc(hidden)]
 pub mod browse;
+mod digits;
 mod error;
 #[doc(hidden)]
 pub mod escape;

@@ -14,6 +14,7 @@ use crate::snapshot::slots::{Kind, call_site, closure, growable_array, map, set,
 
 /// Small enough that building a part does not delay the page's next request noticeably.
 const CODE_IN_EACH_PART: usize = 256;
+const SITES_SEARCHED: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
@@ -75,6 +76,19 @@ impl Analyzer {
             Fact::Static { id: StaticId { index, shared }, store } => Target::Static { index, shared, store },
             _ => return None,
         })
+    }
+
+    /// Code that calls `id` directly. The compiler lays a function out soon after its first caller.
+    pub(super) fn nearby_caller(&self, id: CodeId) -> Option<CodeId> {
+        let part = id.index() / CODE_IN_EACH_PART;
+        let own = self.index_part(part);
+        let before = own[..own.partition_point(|site| site.code <= id)].iter().rev();
+        let earlier = part.checked_sub(1).into_iter().flat_map(|part| self.index_part(part).iter().rev());
+        before
+            .chain(earlier)
+            .take(SITES_SEARCHED)
+            .find(|site| site.target == Target::Code(id))
+            .map(|site| site.code)
     }
 
     /// Builds whatever is missing of the index.

@@ -3,43 +3,90 @@
 #![allow(missing_docs)]
 
 mod field_names;
+pub mod flow;
 mod index;
 pub mod matching;
 mod owners;
 mod release;
 mod scan;
+mod scanned;
+mod stub_copies;
+mod stubs;
 mod symbol_names;
 mod unformatted;
 mod votes;
 mod xrefs;
 
+use alloc::boxed::Box;
+use alloc::vec::Vec;
+
 pub use field_names::FieldName;
+use once_cell::race::OnceBox;
 pub use owners::Proof;
 pub use release::choose_release;
 pub use scan::Fact;
+pub use scanned::Scanned;
+pub use stub_copies::stub_copies;
+pub use stubs::{Noise, Stub};
 pub use unformatted::code_by_calls;
 pub use xrefs::{Use, UseKind};
 
 use crate::isa::{self, Isa, Lifted};
 use crate::program::{CodeId, Program, StaticId};
+use crate::snapshot::ObjectId;
 
 /// A program, its decoder, and what has been learnt about it so far. Several threads can use it at once.
+///
+/// Nothing that is cached here depends on names, so renaming leaves it valid.
 pub struct Analyzer {
     pub program: Program,
     /// Absent for an architecture whose code is not decoded.
     pub isa: Option<&'static dyn Isa>,
-    /// Where the thread keeps the two field tables.
-    field_tables: [Option<i32>; 2],
+    thread: ThreadOffsets,
+    stubs: OnceBox<stubs::Stubs>,
     index: index::Index,
+    /// By code.
+    summaries: Vec<OnceBox<flow::Summary>>,
+    least_conventions: Vec<OnceBox<flow::Convention>>,
+    /// By class.
+    found_fields: Vec<OnceBox<field_names::Found>>,
+}
+
+/// The thread's fields that the analysis gives a meaning to.
+struct ThreadOffsets {
+    /// The isolate's own table of static fields, and the shared one.
+    field_tables: [Option<i32>; 2],
+    heap_base: Option<i32>,
+    top: Option<i32>,
+    constants: Vec<(i32, ObjectId)>,
+}
+
+fn empty_cells<T>(count: usize) -> Vec<OnceBox<T>> {
+    (0..count).map(|_| OnceBox::new()).collect()
 }
 
 impl Analyzer {
     pub fn new(program: Program) -> Analyzer {
+        let at = |name| program.thread.offset_of(name);
+        let constants = [
+            ("object_null", ObjectId::NULL),
+            ("bool_true", program.true_object),
+            ("bool_false", program.false_object),
+        ];
+        let constants = constants.into_iter().chain(program.thread_constants());
         Analyzer {
             isa: isa::for_arch(program.image.arch),
-            field_tables: ["field_table_values", "shared_field_table_values"]
-                .map(|name| program.thread.offset_of(name)),
+            thread: ThreadOffsets {
+                field_tables: ["field_table_values", "shared_field_table_values"].map(at),
+                heap_base: at("heap_base"),
+                top: at("top"),
+                constants: constants.filter_map(|(name, id)| Some((at(name)?, id))).collect(),
+            },
+            stubs: OnceBox::new(),
             index: index::Index::new(&program),
+            summaries: empty_cells(program.code_count()),
+            least_conventions: empty_cells(program.code_count()),
+            found_fields: empty_cells(program.class_count() as usize),
             program,
         }
     }
@@ -51,10 +98,14 @@ impl Analyzer {
         }
     }
 
+    fn stubs(&self) -> &stubs::Stubs {
+        self.stubs.get_or_init(|| Box::new(stubs::Stubs::new(&self.program)))
+    }
+
     /// The static field at `offset` in the table that the thread's `field` points to.
     #[inline]
     fn static_at(&self, field: i32, offset: i32) -> Option<StaticId> {
-        let table = self.field_tables.iter().position(|&table| table == Some(field))?;
+        let table = self.thread.field_tables.iter().position(|&table| table == Some(field))?;
         Some(StaticId { index: u32::try_from(offset / self.program.layout.word).ok()?, shared: table == 1 })
     }
 }

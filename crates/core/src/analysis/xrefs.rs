@@ -5,8 +5,10 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 use serde::Serialize;
 
-use super::Analyzer;
+use super::flow::{Action, Flow, Node};
 use super::index::{Site, Target};
+use super::{Analyzer, Scanned};
+use crate::isa::{Lifted, Op, Operand};
 use crate::program::{ClassId, CodeId, CodeRole, StaticId};
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind;
@@ -51,6 +53,16 @@ pub struct Use {
 }
 
 impl Use {
+    fn of_instruction(code: &Scanned, index: usize, kind: UseKind) -> Use {
+        Use {
+            code: code.id,
+            offset: code.lifted.instructions[index].offset,
+            kind,
+            object: ObjectId::ABSENT,
+            possible: false,
+        }
+    }
+
     pub(super) fn at(site: &Site, kind: UseKind) -> Use {
         Use { code: site.code, offset: site.offset, kind, object: ObjectId::ABSENT, possible: false }
     }
@@ -132,6 +144,12 @@ impl Analyzer {
             .filter(|(_, selector)| reaches(selector))
             .map(|(offset, _)| offset)
             .collect();
+        let named = program
+            .renames()
+            .selectors
+            .iter()
+            .filter(|(_, all)| all.iter().any(|one| one.code.contains(&callee)));
+        let offsets: Vec<_> = named.map(|(offset, _)| *offset).chain(offsets).collect();
         let (mut uses, mut virtual_sites) = (Vec::new(), Vec::new());
         for site in self.sites() {
             match site.target {
@@ -165,15 +183,123 @@ impl Analyzer {
         uses
     }
 
-    fn virtual_callers(&self, _callee: CodeId, sites: &[Site]) -> Vec<Use> {
-        sites.iter().map(|site| Use { possible: true, ..Use::at(site, UseKind::Virtual) }).collect()
+    /// Of calls at the callee's offsets, those that do not turn out to mean another member there.
+    fn virtual_callers(&self, callee: CodeId, sites: &[Site]) -> Vec<Use> {
+        let mut uses = Vec::new();
+        for sites in sites.chunk_by(|one, other| one.code == other.code) {
+            let members = |site: &Site| {
+                if let Target::Dispatch(offset) = site.target { self.members_at(offset) } else { Vec::new() }
+            };
+            let code =
+                sites.iter().any(|site| members(site).len() > 1).then(|| Scanned::new(self, sites[0].code));
+            let flow = code.as_ref().and_then(|code| self.flow(code, &self.program.source_map(code.id)));
+            for site in sites {
+                let narrowed = || {
+                    Some(
+                        flow.as_ref()?.members
+                            [flow.as_ref()?.call_at(code.as_ref()?.index_at(site.offset)?)?]
+                        .clone(),
+                    )
+                };
+                let reached: Vec<_> = narrowed()
+                    .unwrap_or_else(|| members(site))
+                    .iter()
+                    .flat_map(|member| member.code())
+                    .collect();
+                if reached.contains(&callee) {
+                    uses.push(Use {
+                        possible: reached.iter().any(|&other| other != callee),
+                        ..Use::at(site, UseKind::Virtual)
+                    });
+                }
+            }
+        }
+        uses
     }
 
-    pub fn uses_of_field(&self, _class: ClassId, _offset: i32) -> Vec<Use> {
-        Vec::new()
+    /// Analyses each function whose operations pass a quick test.
+    fn for_each_flow(&self, might_matter: impl Fn(&Op) -> bool, mut visit: impl FnMut(&Scanned, &Flow)) {
+        let mut lifted = Lifted::default();
+        for id in self.program.all_code().filter(|&id| self.program.role(id) == CodeRole::Dart) {
+            self.lift(id, &mut lifted);
+            if lifted.ops.iter().any(&might_matter) {
+                let code = Scanned::new(self, id);
+                self.flow(&code, &self.program.source_map(id))
+                    .into_iter()
+                    .for_each(|flow| visit(&code, &flow));
+            }
+        }
     }
 
-    /// Allocations, constants of the class, and types that mention it.
+    /// Loads and stores at the field's offset in objects that are known to have the field.
+    pub fn uses_of_field(&self, class: ClassId, offset: i32) -> Vec<Use> {
+        let (program, Some(roles)) = (&self.program, self.isa.map(|isa| isa.roles())) else {
+            return Vec::new();
+        };
+        let Some(declaring) = program.declaring_class(class, offset) else { return Vec::new() };
+        // arm32 reaches a double through an aligned address just past the object's start.
+        let reaches = |op: &Op| match *op {
+            Op::Load { address, width, .. } | Op::Store { address, width, .. } => {
+                (address.offset == offset - 1
+                    || i32::from(width) > program.layout.word && address.offset == offset - 4)
+                    && ![roles.pool, roles.frame].contains(&address.base)
+            }
+            _ => false,
+        };
+        let mut uses = Vec::new();
+        self.for_each_flow(reaches, |code, flow| {
+            let body = &flow.body;
+            let stores: Vec<_> = body
+                .effects
+                .iter()
+                .filter_map(|effect| {
+                    if let Action::Store { target, .. } = effect.action { Some(target) } else { None }
+                })
+                .collect();
+            for (value, definition) in body.values().map(|value| (value, body.definition(value))) {
+                let Node::Load { base, offset: at, .. } = definition.node else { continue };
+                let known =
+                    (at == offset).then(|| flow.knowledge().class_of(base, definition.block)).flatten();
+                if known.and_then(|known| program.declaring_class(known.class(), offset)) == Some(declaring) {
+                    let kind =
+                        if stores.binary_search(&value).is_ok() { UseKind::Write } else { UseKind::Read };
+                    uses.push(Use::of_instruction(code, definition.at as usize, kind));
+                }
+            }
+        });
+        uses
+    }
+
+    /// Comparisons of a class id with this class's, or with a range that stands for the class.
+    fn tests_for_class(&self, class: ClassId) -> Vec<Use> {
+        let program = &self.program;
+        let first = program
+            .subtypes(class)
+            .iter()
+            .copied()
+            .find(|&below| program.ancestry(below).any(|above| above == class));
+        let bounds = [Some(class), first].map(|id| id.map_or(-1, |id| i64::from(id.0)));
+        let mentions = |op: &Op| match *op {
+            Op::Compare { rhs: Operand::Imm(number), .. }
+            | Op::Binary { rhs: Operand::Imm(number), .. }
+            | Op::Move { src: Operand::Imm(number), .. } => {
+                bounds.iter().any(|&id| number.wrapping_abs() == id || number == 2 * id)
+            }
+            _ => false,
+        };
+        let mut uses = Vec::new();
+        self.for_each_flow(mentions, |code, flow| {
+            let tests = flow.body.values().filter(|&value| {
+                flow.body.class_test(value).is_some_and(|test| test.common_class(program) == Some(class))
+            });
+            uses.extend(tests.map(|test| {
+                Use::of_instruction(code, flow.body.definition(test).at as usize, UseKind::Type)
+            }));
+        });
+        uses
+    }
+
+    /// Allocations, constants of the class, types that mention it, and tests for it.
     pub fn uses_of_class(&self, class: ClassId) -> Vec<Use> {
         let (program, heap) = (&self.program, self.program.heap());
         let allocates = |site: &&Site| matches!(site.target, Target::Code(code) if program.role(code) == CodeRole::Allocation(class));
@@ -187,6 +313,7 @@ impl Analyzer {
         let constants: Vec<_> =
             heap.all(Kind::Instance).filter(|&id| program.class_of_object(id) == Some(class)).collect();
         uses.extend(self.uses_of_objects(&constants));
+        uses.extend(self.tests_for_class(class));
         uses
     }
 }

@@ -23,6 +23,9 @@ pub struct Function<'a> {
     pub name: &'a str,
     /// The other functions that compiled to the same code.
     pub aliases: Vec<String>,
+    /// Those aliases that are inferred from the dispatch table.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub inferred_aliases: Vec<String>,
     /// What it is.
     pub kind: FunctionKind,
     /// The URL of its library.
@@ -49,6 +52,7 @@ impl App {
             size: range.size,
             name: &name.name,
             aliases: program.aliases(id),
+            inferred_aliases: program.inferred_aliases(id),
             kind: program.code_kind(id),
             origin: library.as_ref().map_or(unowned, |url| program.origin_of(url)),
             library,

@@ -101,6 +101,7 @@ fn formatted(
     for other in formats.iter().skip(1).map(|format| snapshot.stubs(format)) {
         stubs.retain(|stub| other.contains(stub));
     }
+    stubs.extend(analysis::stub_copies(&file, &snapshot, &stubs));
     if snapshot.closeness() < Snapshot::EXACT {
         warnings.push(format!(
             "The VM that this was built for is near Dart {} but differs from it, as a fork or a pre-release does. Stubs that cannot be told apart are unnamed.",

@@ -53,6 +53,9 @@ pub struct StubRoles {
     pub array_type_arguments: Reg,
     pub closure_function: Reg,
     pub closure_context: Reg,
+    /// Where the context goes in the releases whose closures vary in size.
+    pub closure_capture: Reg,
+    pub typed_data_length: Reg,
     pub context_length: Reg,
     pub record_shape: Reg,
     pub record_values: [Reg; 3],

@@ -1,13 +1,15 @@
 //! The text of single instructions, and what is said about them.
 
+use alloc::borrow::Cow;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::constants::Detail;
 use super::{Link, Markup, SpanKind};
-use crate::analysis::{Analyzer, Fact};
-use crate::isa::{Lifted, RegisterNames, Token};
-use crate::program::{CodeId, Program, Selector, SourceMap};
+use crate::analysis::flow::{Flow, Member};
+use crate::analysis::{Analyzer, Fact, Scanned};
+use crate::isa::{RegisterNames, Token};
+use crate::program::{CodeId, Descriptor, NameSource, Program, SourceMap};
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind;
 use crate::snapshot::slots::call_site;
@@ -20,73 +22,44 @@ const MOST_NAMES: usize = 4;
 pub struct Annotated<'a> {
     pub analyzer: &'a Analyzer,
     pub program: &'a Program,
-    pub id: CodeId,
-    pub address: u64,
-    pub lifted: Lifted,
+    pub code: Scanned,
     pub source: SourceMap<'a>,
-    /// Ordered by the index of their instruction.
-    facts: Vec<(u32, Fact)>,
+    pub flow: Option<Flow<'a>>,
     /// The instructions that load a descriptor for a call.
     descriptor_loads: Vec<u32>,
 }
 
 impl<'a> Annotated<'a> {
     pub fn new(analyzer: &'a Analyzer, id: CodeId) -> Annotated<'a> {
-        let program = &analyzer.program;
-        let (mut lifted, mut facts, mut descriptor_loads) = (Lifted::default(), Vec::new(), Vec::new());
-        analyzer.lift(id, &mut lifted);
-        let mut since_call = 0;
-        analyzer.scan(id, &lifted, |index, fact| {
-            if let Fact::Arguments(descriptor) = fact {
-                let loads_it = |(_, fact): &&(u32, Fact)| matches!(*fact, Fact::Pool { offset, .. } if program.pool_object(offset) == Some(descriptor));
-                descriptor_loads.extend(facts[since_call..].iter().rev().find(loads_it).map(|(index, _)| *index));
-                since_call = facts.len();
-            }
-            facts.push((index as u32, fact));
+        let (program, code) = (&analyzer.program, Scanned::new(analyzer, id));
+        let mut descriptor_loads = Vec::new();
+        for set_up in code.facts.split_inclusive(|(_, fact)| matches!(fact, Fact::Arguments(_))) {
+            let Some(&(_, Fact::Arguments(descriptor))) = set_up.last() else { continue };
+            let loads_it = |fact| matches!(fact, Fact::Pool { offset, .. } if program.pool_object(offset) == Some(descriptor));
+            descriptor_loads
+                .extend(set_up.iter().rev().find(|(_, fact)| loads_it(*fact)).map(|(index, _)| *index));
+        }
+        let source = program.source_map(id);
+        Annotated { analyzer, program, flow: analyzer.flow(&code, &source), code, source, descriptor_loads }
+    }
+
+    /// The label of the instruction at an offset.
+    pub fn write_label(&self, out: &mut Markup, offset: u32) {
+        out.span(SpanKind::Label, Some(Link::Instruction(self.code.address + u64::from(offset))), |text| {
+            text.push('L');
+            crate::digits::push_hex(text, offset.into(), 1);
         });
-        let (address, source) = (program.range(id).address, program.source_map(id));
-        Annotated { analyzer, program, id, address, lifted, source, facts, descriptor_loads }
-    }
-
-    pub fn facts(&self, index: usize) -> impl Iterator<Item = Fact> + Clone + '_ {
-        let first = self.facts.partition_point(|&(at, _)| (at as usize) < index);
-        self.facts[first..].iter().take_while(move |&&(at, _)| at as usize == index).map(|&(_, fact)| fact)
-    }
-
-    pub fn address_of(&self, index: usize) -> u64 {
-        self.address + u64::from(self.lifted.instructions[index].offset)
-    }
-
-    /// The offset just after an instruction, which is how the VM's tables refer to it.
-    pub fn end_of(&self, index: usize) -> u32 {
-        let instruction = &self.lifted.instructions[index];
-        instruction.offset + u32::from(instruction.length)
-    }
-
-    /// The offset of an address in this function.
-    pub fn offset_of(&self, address: u64) -> Option<u32> {
-        address
-            .checked_sub(self.address)
-            .filter(|&offset| offset < self.program.range(self.id).size.into())
-            .map(|offset| offset as u32)
-    }
-
-    pub fn write_label(&self, out: &mut Markup, address: u64) {
-        out.format(
-            SpanKind::Label,
-            Some(Link::Instruction(address)),
-            format_args!("L{:x}", address - self.address),
-        );
     }
 
     /// Writes the bytes of an instruction that does not decode.
     pub fn write_instruction(&self, out: &mut Markup, index: usize) {
-        let instruction = &self.lifted.instructions[index];
-        let code = &self.program.instructions(self.id)[instruction.offset as usize..];
-        let is_call = self.facts(index).any(|fact| matches!(fact, Fact::Call(_)));
+        let instruction = &self.code.lifted.instructions[index];
+        let bytes = &self.program.instructions(self.code.id)[instruction.offset as usize..];
         let mut padding = 0;
         let mut write = |token: Token| {
-            out.plain(&"        "[..core::mem::take(&mut padding)]);
+            if padding > 0 {
+                out.plain(&"        "[..core::mem::take(&mut padding)]);
+            }
             match token {
                 Token::Mnemonic(text) => {
                     padding = MNEMONIC_WIDTH.saturating_sub(text.len()).max(1);
@@ -95,25 +68,27 @@ impl<'a> Annotated<'a> {
                 Token::Register(reg, text) => _ = out.linked(SpanKind::Register, text, Link::Register(reg.0)),
                 Token::Number(text) => _ = out.push(SpanKind::Number, text),
                 Token::Plain(text) => _ = out.plain(text),
-                Token::Target(target) if !is_call && self.offset_of(target).is_some() => {
-                    self.write_label(out, target)
-                }
-                Token::Target(target) => self.write_callee(out, target),
+                Token::Target(target) => match self.code.offset_of(target) {
+                    Some(offset) if !self.code.facts_at(index).any(|fact| matches!(fact, Fact::Call(_))) => {
+                        self.write_label(out, offset)
+                    }
+                    _ => self.write_callee(out, target),
+                },
             }
         };
         if !self
             .analyzer
             .isa
-            .is_some_and(|isa| isa.write(code, self.address_of(index), RegisterNames::Dart, &mut write))
+            .is_some_and(|isa| isa.write(bytes, self.code.address_of(index), RegisterNames::Dart, &mut write))
         {
             out.push(SpanKind::Internal, ".byte").plain(" ");
-            out.list(&code[..instruction.length.into()], |out, byte| {
+            out.list(&bytes[..instruction.length.into()], |out, byte| {
                 _ = out.format(SpanKind::Number, None, format_args!("{byte:#04x}"))
             });
         }
     }
 
-    /// The name of the code at `target`, with the distance from its entry if it is none of its entries.
+    /// The name of the code at `target`, with the distance from its start if it is none of its entries.
     pub fn write_callee(&self, out: &mut Markup, target: u64) {
         let Some(callee) = self.program.code_at(target) else {
             out.format(SpanKind::Number, None, format_args!("{target:#x}"));
@@ -129,18 +104,26 @@ impl<'a> Annotated<'a> {
 
     /// Everything that is said about an instruction.
     pub fn write_comment(&self, out: &mut Markup, index: usize) {
-        for fact in self.facts(index) {
+        for fact in self.code.facts_at(index) {
             let says_nothing = match fact {
                 Fact::Call(_) => true,
                 Fact::Thread(offset) => self.program.thread.field_at(offset).is_none(),
                 _ => false,
             };
             if !says_nothing {
-                if out.is_started() {
-                    out.plain(if matches!(fact, Fact::Arguments(_)) { ": " } else { ", " });
-                }
+                out.separate(", ");
                 self.write_fact(out, index, fact);
             }
+        }
+        self.write_user_comment(out, index);
+    }
+
+    pub fn write_user_comment(&self, out: &mut Markup, index: usize) {
+        let comments = &self.program.renames().comments;
+        if let Some(text) =
+            (!comments.is_empty()).then(|| comments.get(&self.code.address_of(index))).flatten()
+        {
+            out.separate("  ").push(SpanKind::Comment, text);
         }
     }
 
@@ -158,96 +141,123 @@ impl<'a> Annotated<'a> {
             },
             Fact::Thread(offset) => {
                 let name = program.thread.field_at(offset).map_or("", |field| &field.name);
-                out.linked(SpanKind::Internal, name, Link::Thread(offset as u32));
+                // Without a known hash, nothing proves that the VM has the same fields as its nearest release.
+                out.linked(SpanKind::Internal, name, Link::Thread(offset as u32))
+                    .inferred_if(program.known_release.is_none());
             }
             Fact::Bool(value) => _ = out.keyword(if value { "true" } else { "false" }),
             Fact::Static { id, .. } => analyzer.write_static(out, id),
             Fact::Call(target) => self.write_callee(out, target),
             Fact::Dispatch(offset) => {
-                let selectors = self.selectors(index, offset);
-                out.plain("virtual ");
-                self.write_selectors(out, index, offset, false);
-                let count: usize = selectors.iter().map(|selector| selector.implementations.len()).sum();
-                if count > 0 {
-                    out.format(
-                        SpanKind::Plain,
-                        None,
-                        format_args!(", {count} implementation{}", if count == 1 { "" } else { "s" }),
-                    );
-                }
+                self.write_members(out.plain("virtual "), index, offset, false);
+                self.write_implementation_count(out, index, offset);
             }
             Fact::Dynamic(site) => {
-                let name = program.identifier(program.heap().get(site, call_site::NAME));
-                out.plain("dynamic ").linked(
+                _ = out.plain("dynamic ").linked(
                     SpanKind::Function,
-                    name.strip_prefix("dyn:").unwrap_or(&name),
+                    &self.dynamic_name(site),
                     Link::Object(site.0),
-                );
+                )
             }
             Fact::Arguments(descriptor) => self.write_call_shape(out, index, descriptor),
         }
     }
 
-    /// The members that the virtual call at an instruction can be.
-    pub fn selectors(&self, _index: usize, offset: i32) -> Vec<&'a Selector> {
-        self.program.selectors().at(offset).iter().collect()
+    /// The member that a dynamic call names, with `get:` or `set:`.
+    pub fn dynamic_name(&self, site: ObjectId) -> String {
+        let name = self.program.identifier(self.program.heap().get(site, call_site::NAME));
+        name.strip_prefix("dyn:").unwrap_or(&name).into()
     }
 
-    /// Their names, without the `get:` or `set:` if `bare`. A choice among several is marked as inferred.
-    pub fn write_selectors(&self, out: &mut Markup, index: usize, offset: i32, bare: bool) {
-        let (selectors, link) =
-            (self.selectors(index, offset), Some(Link::VirtualCall(self.address_of(index))));
-        let inferred = selectors.len() < self.program.selectors().at(offset).len();
-        if selectors.is_empty() {
+    /// The members that the virtual call at an instruction can be.
+    pub fn members(&self, index: usize, offset: i32) -> Cow<'_, [Member<'a>]> {
+        let narrowed = self.flow.as_ref().and_then(|flow| Some(&flow.members[flow.call_at(index)?][..]));
+        narrowed.map_or_else(|| self.analyzer.members_at(offset).into(), Cow::from)
+    }
+
+    pub fn write_implementation_count(&self, out: &mut Markup, index: usize, offset: i32) {
+        let count: usize = self.members(index, offset).iter().map(|member| member.code().count()).sum();
+        if count > 0 {
+            out.plain(&alloc::format!(", {count} implementation{}", if count == 1 { "" } else { "s" }));
+        }
+    }
+
+    /// Whether a name for a virtual call rests on more than the dispatch table.
+    pub fn is_inferred(&self, member: Member, chosen: usize, offset: i32) -> bool {
+        let is_choice = chosen
+            < self
+                .program
+                .selectors()
+                .at(offset)
+                .len()
+                .max(self.program.renames().selectors.get(&offset).map_or(0, Vec::len));
+        is_choice
+            || match member {
+                Member::Placed(selector) => !selector.certain || self.program.is_inferred_name(selector.name),
+                Member::Named(selector) => selector.source == NameSource::Reference,
+            }
+    }
+
+    /// Their names, without the `get:` or `set:` if `bare`.
+    pub fn write_members(&self, out: &mut Markup, index: usize, offset: i32, bare: bool) {
+        let (members, link) =
+            (self.members(index, offset), Some(Link::VirtualCall(self.code.address_of(index))));
+        if members.is_empty() {
             let sign = if offset < 0 { "m" } else { "" };
             out.format(SpanKind::Function, link, format_args!("selector_{sign}{:#x}", offset.unsigned_abs()));
         }
-        for (position, selector) in selectors.iter().take(MOST_NAMES).enumerate() {
-            out.plain(if position > 0 { "|" } else { "" });
-            let name = self.program.identifier(selector.name);
+        for (position, &member) in members.iter().take(MOST_NAMES).enumerate() {
+            let name = member.name(self.program);
             let shown = name.split_once(':').filter(|_| bare).map_or(&*name, |(_, member)| member);
-            out.span(SpanKind::Function, link, |text| text.push_str(shown));
-            out.inferred_if(inferred || !selector.certain || self.analyzer.is_inferred_name(selector.name));
+            out.plain(if position > 0 { "|" } else { "" })
+                .span(SpanKind::Function, link, |text| text.push_str(shown));
+            out.inferred_if(position == 0 && self.is_inferred(member, members.len(), offset));
         }
-        if selectors.len() > MOST_NAMES {
-            out.format(SpanKind::Plain, link, format_args!("|…{} more", selectors.len() - MOST_NAMES));
+        if members.len() > MOST_NAMES {
+            out.format(SpanKind::Plain, link, format_args!("|…{} more", members.len() - MOST_NAMES));
         }
     }
 
     /// A call as its descriptor says that it was written: `int.parse(_, radix: _)`.
     fn write_call_shape(&self, out: &mut Markup, index: usize, id: ObjectId) {
-        let Some(descriptor) = self.program.descriptor(id) else { return };
+        let program = self.program;
+        let Some(descriptor) = program.descriptor(id) else { return };
         let callee = self
-            .facts(index)
-            .find_map(|fact| if let Fact::Call(target) = fact { self.program.code_at(target) } else { None });
-        let function = callee.and_then(|callee| self.program.functions_of(callee).first().copied());
+            .code
+            .facts_at(index)
+            .find_map(|fact| if let Fact::Call(target) = fact { program.code_at(target) } else { None });
+        let function = callee.and_then(|callee| program.functions_of(callee).first().copied());
         // The receiver, a closure, and a constructor's instance or type arguments count as positional.
-        let implicit = function.map_or(callee.is_none(), |function| {
-            !self.program.is_static(function)
-                || self.program.is_closure(function)
-                || self.program.function_kind(function) == FunctionKind::Constructor
+        let has_implicit = function.map_or(callee.is_none(), |function| {
+            !program.is_static(function)
+                || program.is_closure(function)
+                || program.function_kind(function) == FunctionKind::Constructor
         });
         match callee {
             Some(callee) => self.analyzer.write_code(out, callee),
-            None => _ = out.plain("_"),
+            None => _ = out.plain("call"),
         }
-        let mut shape = String::new();
-        let blanks = |count: u32| core::iter::repeat_n("_", count as usize);
-        if descriptor.type_arguments > 0 {
-            shape = alloc::format!("<{}>", blanks(descriptor.type_arguments).collect::<Vec<_>>().join(", "));
+        let blanks = |count: u32| core::iter::repeat_n(String::from("_"), count as usize);
+        let named = descriptor
+            .names_in_call_order()
+            .into_iter()
+            .map(|name| alloc::format!("{}: _", program.identifier(name)));
+        let arguments: Vec<_> =
+            blanks(descriptor.positional.saturating_sub(has_implicit.into())).chain(named).collect();
+        out.span(SpanKind::Argument, Some(Link::Descriptor(id.0)), |text| {
+            if descriptor.type_arguments > 0 {
+                text.extend(["<", &blanks(descriptor.type_arguments).collect::<Vec<_>>().join(", "), ">"]);
+            }
+            text.extend(["(", &arguments.join(", "), ")"]);
+        });
+        if callee.is_some_and(|callee| self.omits_all_optional(callee, &descriptor)) {
+            out.plain(" without optional arguments");
         }
-        let mut arguments: Vec<String> =
-            blanks(descriptor.positional.saturating_sub(implicit.into())).map(String::from).collect();
-        arguments.extend(
-            descriptor
-                .names_in_call_order()
-                .iter()
-                .map(|&name| alloc::format!("{}: _", self.program.identifier(name))),
-        );
-        out.format(
-            SpanKind::Argument,
-            Some(Link::Descriptor(id.0)),
-            format_args!("{shape}({})", arguments.join(", ")),
-        );
+    }
+
+    fn omits_all_optional(&self, callee: CodeId, descriptor: &Descriptor) -> bool {
+        let summary = self.analyzer.summary(callee);
+        let has_named = summary.described.iter().any(|parameter| parameter.position.is_none());
+        descriptor.named.is_empty() && (has_named || summary.fixed_parameters == Some(descriptor.positional))
     }
 }

@@ -10,7 +10,8 @@ use super::annotate::Annotated;
 use super::constants::{Detail, write_integer, write_unboxed};
 use super::source_links::source_url;
 use super::{Link, Markup, SpanKind};
-use crate::analysis::{Analyzer, Fact};
+use crate::analysis::flow::Member;
+use crate::analysis::{Analyzer, Fact, Scanned};
 use crate::isa::{Reg, RegisterNames};
 use crate::program::{ClassId, CodeId, FieldValue, StaticId};
 use crate::snapshot::ObjectId;
@@ -96,7 +97,7 @@ impl Analyzer {
 
     fn function_card(&self, id: CodeId) -> Card {
         let program = &self.program;
-        let mut card = Card::new("Function", |out| self.write_signature(out, id));
+        let mut card = Card::new("Function", |out| self.write_signature(out, id, None));
         if let Some((file, line)) = program.place_of(id) {
             card.url = source_url(&file, line, program.known_release.as_ref());
             card.text("source", file);
@@ -106,59 +107,58 @@ impl Analyzer {
         if let Some(reason) = program.renames().code.get(&id).and_then(|rename| rename.reason.as_ref()) {
             card.text("inferred", reason);
         }
+        let inferred = program.inferred_aliases(id);
         card.each(program.aliases(id), |card, index, alias| {
             card.row(if index == 0 { "also the code of" } else { "" }, |out| {
-                _ = out.push(SpanKind::Function, &alias)
+                _ = out.push(SpanKind::Function, &alias).inferred_if(inferred.contains(&alias))
             });
         });
         card
     }
 
-    fn instruction_at(&self, address: u64) -> Option<(Annotated<'_>, usize)> {
-        let code = Annotated::new(self, self.program.code_at(address)?);
-        let offset = code.offset_of(address)?;
-        let index =
-            code.lifted.instructions.binary_search_by_key(&offset, |instruction| instruction.offset).ok()?;
-        Some((code, index))
-    }
-
-    fn virtual_call_card(&self, address: u64) -> Option<Card> {
-        let (code, index) = self.instruction_at(address)?;
+    fn virtual_call_card<'s>(&'s self, address: u64) -> Option<Card> {
+        let (program, code) = (&self.program, Annotated::new(self, self.program.code_at(address)?));
+        let index = code.code.index_of(address)?;
         let offset = code
-            .facts(index)
+            .code
+            .facts_at(index)
             .find_map(|fact| if let Fact::Dispatch(offset) = fact { Some(offset) } else { None })?;
-        let mut card = Card::new("Virtual call", |out| code.write_selectors(out, index, offset, false));
-        let selectors = code.selectors(index, offset);
-        let others: Vec<_> = self
-            .program
-            .selectors()
-            .at(offset)
-            .iter()
-            .filter(|all| !selectors.iter().any(|one| one.name == all.name))
-            .collect();
+        let mut card = Card::new("Virtual call", |out| code.write_members(out, index, offset, false));
+        let members = code.members(index, offset);
+        let mut others: Vec<_> =
+            self.members_at(offset).into_iter().map(|member| member.name(program)).collect();
+        others.retain(|name| members.iter().all(|member| member.name(program) != *name));
         if !others.is_empty() {
             card.row("ruled out", |out| {
-                out.list(others.iter().take(MOST_ROWS), |out, other| {
-                    self.write_identifier(out, SpanKind::Function, other.name, None)
-                });
-                out.plain(", by the receiver and the arguments");
+                out.list(others.iter().take(MOST_ROWS), |out, name| _ = out.push(SpanKind::Function, name));
+                out.plain(", by how the receiver, the arguments and the result are used");
             });
         }
-        card.each(
-            selectors.iter().flat_map(|selector| &selector.implementations),
-            |card, index, implementation| {
-                card.row(if index == 0 { "can reach" } else { "" }, |out| {
-                    self.write_function(out, implementation.function)
-                });
-            },
-        );
+        let functions = |member: &Member<'s>| match *member {
+            Member::Placed(selector) => {
+                selector.implementations.iter().map(|one| (one.code, Some((one, selector.name)))).collect()
+            }
+            Member::Named(selector) => selector.code.iter().map(|&code| (code, None)).collect::<Vec<_>>(),
+        };
+        card.each(members.iter().flat_map(functions), |card, index, (code, function)| {
+            card.row(if index == 0 { "can reach" } else { "" }, |out| match function {
+                Some((one, name)) if one.function.is_null() => {
+                    let text = format!("{}.{}", program.class_name(one.owner), program.identifier(name));
+                    out.linked(SpanKind::Function, &text, Link::Function(program.range(code).address))
+                        .inferred_if(true);
+                }
+                Some((one, _)) => self.write_function(out, one.function),
+                None => self.write_code(out, code),
+            });
+        });
         card.text("table slot", format!("class id + {offset}"));
         Some(card)
     }
 
     fn source_card(&self, address: u64) -> Option<Card> {
-        let (program, (code, index)) = (&self.program, self.instruction_at(address)?);
-        let frames = code.source.frames_ending_at(code.end_of(index));
+        let (program, code) = (&self.program, Scanned::new(self, self.program.code_at(address)?));
+        let source = program.source_map(code.id);
+        let frames = source.frames_ending_at(code.end_of(code.index_of(address)?));
         let place = |frame: &crate::program::Frame| {
             let file = program.frame_file(frame.function).unwrap_or("unknown file".into());
             frame.line.map_or(file.clone().into_owned(), |line| format!("{file}:{line}"))

@@ -1,13 +1,86 @@
 //! The first line of a function or a class.
 
-use super::{Markup, SpanKind};
+use super::constants::{Detail, write_double, write_integer};
+use super::{Link, Markup, SpanKind};
 use crate::analysis::Analyzer;
-use crate::program::{ClassId, CodeId};
+use crate::analysis::flow::{Node, Parameter, Parameters, Representation, Role, Value};
+use crate::program::{ClassId, CodeId, CodeRole, FunctionKind};
 use crate::snapshot::slots::class;
 
 impl Analyzer {
-    pub(crate) fn write_signature(&self, out: &mut Markup, id: CodeId) {
+    /// `parameters` are those of an analysed body, whose names then link to their values.
+    pub(crate) fn write_signature(&self, out: &mut Markup, id: CodeId, parameters: Option<&Parameters>) {
+        let program = &self.program;
+        let function = program.functions_of(id).first().copied().unwrap_or_default();
+        let kind = program.code_kind(id);
+        if let Some(signature) = program.signature(function).filter(|_| kind != FunctionKind::Constructor) {
+            self.write_type(out, signature.result);
+            out.plain(" ");
+        }
         self.write_code(out, id);
+        if program.role(id) != CodeRole::Dart || self.isa.is_none() {
+            return;
+        }
+        let worked_out = if parameters.is_none() { self.parameters(id, None) } else { Default::default() };
+        let parameters = parameters.unwrap_or(&worked_out);
+        let explicit = || {
+            parameters.list.iter().filter(|parameter| {
+                matches!(parameter.role, Role::Required | Role::OptionalPositional | Role::Named)
+            })
+        };
+        if kind != FunctionKind::Getter || explicit().next().is_some() {
+            let mut closing = "";
+            out.plain("(").list(explicit(), |out, parameter| {
+                if closing.is_empty() && parameter.role != Role::Required {
+                    let brackets = if parameter.role == Role::Named { ["{", "}"] } else { ["[", "]"] };
+                    closing = brackets[1];
+                    out.plain(brackets[0]);
+                }
+                self.write_parameter(out, parameter, parameters.exact);
+            });
+            out.plain(closing).plain(")");
+        }
+        if let Some(modifier) = program.modifier(function) {
+            out.plain(" ").keyword(modifier);
+        }
+    }
+
+    fn write_parameter(&self, out: &mut Markup, parameter: &Parameter, is_counted: bool) {
+        match parameter.representation {
+            _ if self.program.is_type(parameter.r#type) => {
+                self.write_type(out, parameter.r#type);
+                out.plain(" ");
+            }
+            Representation::Raw => _ = out.push(SpanKind::Type, "int").plain(" "),
+            Representation::Double => _ = out.push(SpanKind::Type, "double").plain(" "),
+            _ => {}
+        }
+        self.write_parameter_name(out, parameter);
+        out.inferred_if(!is_counted);
+        match parameter.default {
+            Some(Node::Int(tagged)) => write_integer(out.plain(" = "), tagged >> 1),
+            Some(Node::Double(bits)) => write_double(out.plain(" = "), f64::from_bits(bits)),
+            Some(Node::Object(id)) if !id.is_null() => {
+                self.write_constant(out.plain(" = "), id, Detail::BRIEF)
+            }
+            _ => {}
+        }
+    }
+
+    pub(crate) fn write_parameter_name(&self, out: &mut Markup, parameter: &Parameter) {
+        let link = (parameter.value != Value::UNKNOWN).then_some(Link::Variable(parameter.value.0));
+        match parameter.role {
+            Role::This => _ = out.span(SpanKind::Keyword, link, |text| text.push_str("this")),
+            Role::Closure => _ = out.span(SpanKind::Internal, link, |text| text.push_str("closure")),
+            Role::TypeArguments => {
+                _ = out.span(SpanKind::Internal, link, |text| text.push_str("typeArguments"))
+            }
+            // The compiler replaces the names that it need not keep with one placeholder.
+            _ if self.program.text(parameter.name).is_some_and(|name| name != *"<optimized out>") => {
+                self.write_identifier(out, SpanKind::Variable, parameter.name, link)
+            }
+            _ => _ = out.format(SpanKind::Variable, link, format_args!("arg{}", parameter.number)),
+        }
     }
 
     /// `class A<T> extends B with C implements D`.

@@ -1,12 +1,14 @@
 //! A function as plain instructions with structured notes, for programs to read.
 
-use alloc::string::{String, ToString};
+use alloc::string::String;
 use alloc::vec::Vec;
 
 use serde::Serialize;
 
 use super::Markup;
 use super::annotate::Annotated;
+use super::expressions::Writer;
+use crate::analysis::flow::Flow;
 use crate::analysis::{Analyzer, Fact};
 use crate::program::CodeId;
 use crate::snapshot::slots::call_site;
@@ -71,7 +73,7 @@ pub enum Note {
 impl Annotated<'_> {
     fn note(&self, index: usize, fact: Fact) -> Option<Note> {
         let program = self.program;
-        let text = Markup::written(|out| self.write_fact(out, index, fact)).to_string();
+        let text = Markup::written(|out| self.write_fact(out, index, fact)).into_text();
         let name = |id| program.identifier(id).into_owned();
         Some(match fact {
             Fact::Pool { offset, .. } => {
@@ -89,7 +91,11 @@ impl Annotated<'_> {
             },
             Fact::Dispatch(offset) => Note::Dispatch {
                 text,
-                selectors: self.selectors(index, offset).iter().map(|selector| name(selector.name)).collect(),
+                selectors: self
+                    .members(index, offset)
+                    .iter()
+                    .map(|member| member.name(program).into_owned())
+                    .collect(),
             },
             Fact::Dynamic(site) => {
                 Note::Dynamic { text, selector: name(program.heap().get(site, call_site::NAME)) }
@@ -110,10 +116,13 @@ impl Annotated<'_> {
 
 impl Analyzer {
     pub(crate) fn instructions(&self, id: CodeId) -> Vec<Instruction> {
-        let code = Annotated::new(self, id);
+        let mut annotated = Annotated::new(self, id);
+        let statements = annotated.flow.as_mut().map(Flow::statements);
+        let (annotated, code) = (&annotated, &annotated.code);
         let describe = |(index, instruction): (usize, &crate::isa::Instruction)| {
             let address = code.address_of(index);
-            let mut notes: Vec<_> = code.facts(index).filter_map(|fact| code.note(index, fact)).collect();
+            let mut notes: Vec<_> =
+                code.facts_at(index).filter_map(|fact| annotated.note(index, fact)).collect();
             notes.extend(
                 self.program
                     .renames()
@@ -125,11 +134,23 @@ impl Analyzer {
                 address,
                 text: instruction
                     .decoded
-                    .then(|| Markup::written(|out| code.write_instruction(out, index)).to_string()),
-                line: code.source.frames_ending_at(code.end_of(index)).next().and_then(|frame| frame.line),
+                    .then(|| Markup::written(|out| annotated.write_instruction(out, index)).into_text()),
+                line: annotated
+                    .source
+                    .frames_ending_at(code.end_of(index))
+                    .next()
+                    .and_then(|frame| frame.line),
                 notes,
             }
         };
-        code.lifted.instructions.iter().enumerate().map(describe).collect()
+        let mut instructions: Vec<_> = code.lifted.instructions.iter().enumerate().map(describe).collect();
+        if let Some((flow, statements)) = annotated.flow.as_ref().zip(statements.as_ref()) {
+            for statement in &statements.list {
+                let text =
+                    Markup::written(|out| Writer::new(annotated, flow, statements, out).statement(statement));
+                instructions[statement.at as usize].notes.push(Note::Statement { text: text.into_text() });
+            }
+        }
+        instructions
     }
 }

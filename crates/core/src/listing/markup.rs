@@ -131,9 +131,13 @@ impl Markup {
         start..self.pieces.len() as u32
     }
 
-    /// Whether the current line has any text.
-    pub(crate) fn is_started(&self) -> bool {
-        self.pieces.len() > self.line_start
+    /// Writes a separator, unless the line is still empty.
+    pub(crate) fn separate(&mut self, separator: &str) -> &mut Self {
+        self.plain(if self.pieces.len() > self.line_start { separator } else { "" })
+    }
+
+    pub(crate) fn into_text(self) -> String {
+        self.text
     }
 
     pub(crate) fn slice(&self, line: &Range<u32>) -> Spans<'_> {

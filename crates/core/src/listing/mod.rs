@@ -1,15 +1,19 @@
 //! A function and its analysis, as rows of typed spans.
 
 mod annotate;
+mod calls;
 mod cards;
+mod conditions;
 pub(crate) mod constants;
 mod declarations;
+mod expressions;
 mod instructions;
 mod link;
 mod markup;
 mod names;
 mod rows;
 mod source_links;
+mod statements;
 
 use alloc::vec::Vec;
 use core::ops::Range;

@@ -23,7 +23,7 @@ impl Analyzer {
     pub(crate) fn write_code(&self, out: &mut Markup, id: CodeId) {
         let name = self.program.code_name(id);
         let link = Link::Function(self.program.range(id).address);
-        out.linked(SpanKind::Function, &name.name, link).inferred_if(name.source == NameSource::Reference);
+        out.linked(SpanKind::Function, &name.name, link).inferred_if(name.inferred);
     }
 
     /// A function object or a code object.
@@ -51,22 +51,14 @@ impl Analyzer {
         link: Option<Link>,
     ) {
         out.span(kind, link, |text| text.push_str(&self.program.identifier(id)))
-            .inferred_if(self.is_inferred_name(id));
-    }
-
-    pub(crate) fn is_inferred_name(&self, id: ObjectId) -> bool {
-        let renames = self.program.renames();
-        !renames.identifiers.is_empty()
-            && renames
-                .source_of(&self.program.snapshot_identifier(id))
-                .is_some_and(|rename| rename.source == NameSource::Reference)
+            .inferred_if(self.program.is_inferred_name(id));
     }
 
     pub(crate) fn write_class(&self, out: &mut Markup, id: ClassId) {
         let program = &self.program;
         let inferred = match program.renames().classes.get(&id) {
             Some(rename) => rename.source == NameSource::Reference,
-            None => self.is_inferred_name(
+            None => self.program.is_inferred_name(
                 program.heap().get(program.class_object(id), crate::snapshot::slots::class::NAME),
             ),
         };

@@ -1,58 +1,304 @@
-//! Lays a function out as rows.
+//! Lays a function out as rows: each statement over its instructions, and bookkeeping in folds.
 
+use alloc::vec;
 use alloc::vec::Vec;
+use core::ops::Range;
 
 use super::annotate::Annotated;
-use super::{Listing, Markup, RowKind, SpanKind, StoredRow};
-use crate::analysis::Analyzer;
-use crate::isa::Op;
-use crate::program::CodeId;
+use super::expressions::Writer;
+use super::{Block, Listing, Markup, RowKind, SpanKind, StoredRow};
+use crate::analysis::flow::{Action, Flow, Statement, StatementKind, Statements};
+use crate::analysis::{Analyzer, Noise};
+use crate::isa::{Op, Operand};
+use crate::program::{CodeId, CodeRole};
+use crate::snapshot::slots::Kind;
+
+/// Why an instruction has a label.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Label {
+    None,
+    /// Only instructions branch to it.
+    Folded,
+    Shown,
+    Handler(u16),
+}
+
+struct Rows<'a> {
+    code: &'a Annotated<'a>,
+    markup: Markup,
+    rows: Vec<StoredRow>,
+    labels: Vec<Label>,
+    /// The handler of the `try` that the last call was in.
+    open_try: Option<usize>,
+}
 
 impl Analyzer {
     pub(crate) fn listing(&self, id: CodeId) -> Listing {
-        let code = Annotated::new(self, id);
-        let count = code.lifted.instructions.len();
-        let mut markup = Markup::with_capacity(40 * count, 8 * count);
-        let signature = markup.line(|out| self.write_code(out, id));
-        let target =
-            |op: &Op| if let Op::Branch { target, .. } = *op { code.offset_of(target) } else { None };
-        let mut labels: Vec<_> = code.lifted.ops.iter().filter_map(target).collect();
-        labels.sort_unstable();
-        let mut rows = Vec::new();
-        for (index, instruction) in code.lifted.instructions.iter().enumerate() {
-            let (offset, address) = (instruction.offset, code.address_of(index));
-            if labels.binary_search(&offset).is_ok() {
-                let spans = markup.line(|out| code.write_label(out, address));
-                rows.push(StoredRow {
-                    kind: RowKind::Label,
-                    folded: false,
-                    offset,
-                    spans,
-                    comment: 0..0,
-                    line: None,
-                    target: None,
-                });
-            }
-            let spans = markup.line(|out| code.write_instruction(out, index));
-            let comment = markup.line(|out| {
-                code.write_comment(out, index);
-                if let Some(text) = self.program.renames().comments.get(&address) {
-                    out.plain(if out.is_started() { " " } else { "" }).push(SpanKind::Comment, text);
-                }
-            });
-            let line = code.source.frames_ending_at(code.end_of(index)).last().and_then(|frame| frame.line);
-            let target = code.lifted.ops_of(instruction).iter().find_map(target);
-            rows.push(StoredRow {
-                kind: RowKind::Instruction,
-                folded: false,
-                offset,
-                spans,
-                comment,
-                line,
-                target,
-            });
+        let mut annotated = Annotated::new(self, id);
+        let statements = annotated.flow.as_mut().map(Flow::statements);
+        let (code, count) = (&annotated, annotated.code.count());
+        let mut rows = Rows {
+            code,
+            markup: Markup::with_capacity(48 * count, 10 * count),
+            rows: Vec::with_capacity(2 * count),
+            labels: labels(code, statements.as_ref()),
+            open_try: None,
+        };
+        let signature = rows
+            .markup
+            .line(|out| self.write_signature(out, id, code.flow.as_ref().map(|flow| &flow.parameters)));
+        match code.flow.as_ref().zip(statements.as_ref()) {
+            Some((flow, statements)) => rows.with_statements(flow, statements),
+            None => (0..count).for_each(|index| rows.instruction(index, false, true)),
         }
-        let limitation = self.isa.is_none().then_some("Code for this architecture is not decoded.");
-        Listing { address: code.address, markup, signature, rows, blocks: Vec::new(), limitation }
+        let limitation = match (self.isa, &code.flow) {
+            (None, _) => Some("Code for this architecture is not decoded."),
+            (_, None) if self.program.role(id) == CodeRole::Dart => Some(
+                "This function is too large or too irregular to analyse, so only its instructions are shown.",
+            ),
+            _ => None,
+        };
+        let blocks = code.flow.as_ref().map_or_else(
+            || self.plain_blocks(code),
+            |flow| blocks(code, &flow.body.graph, |block| !flow.body.is_ordinary(block)),
+        );
+        Listing {
+            address: code.code.address,
+            markup: rows.markup,
+            signature,
+            rows: rows.rows,
+            blocks,
+            limitation,
+        }
+    }
+
+    fn plain_blocks(&self, code: &Annotated) -> Vec<Block> {
+        let graph = crate::analysis::flow::Graph::new(self, &code.code, &Default::default());
+        graph.map_or_else(Vec::new, |graph| blocks(code, &graph, |_| false))
+    }
+}
+
+fn blocks(
+    code: &Annotated,
+    graph: &crate::analysis::flow::Graph,
+    is_slow: impl Fn(u32) -> bool,
+) -> Vec<Block> {
+    let start = |block: u32| code.code.address_of(graph.block(block).instructions.start);
+    let describe = |block| Block {
+        address: start(block),
+        end: code.code.address + u64::from(code.code.end_of(graph.last(block))),
+        successors: graph.successors(block).iter().map(|&next| start(next)).collect(),
+        slow_path: is_slow(block),
+    };
+    (0..graph.blocks.len() as u32).map(describe).collect()
+}
+
+fn branch_target(code: &Annotated, index: usize) -> Option<u32> {
+    if let Some(&Op::Branch { target, .. }) = code.code.ops(index).last() {
+        code.code.offset_of(target)
+    } else {
+        None
+    }
+}
+
+fn labels(code: &Annotated, statements: Option<&Statements>) -> Vec<Label> {
+    let mut labels = vec![Label::None; code.code.count()];
+    let targets = (0..labels.len()).filter_map(|index| code.code.index_at(branch_target(code, index)?));
+    targets
+        .collect::<Vec<_>>()
+        .into_iter()
+        .for_each(|index| labels[index] = if statements.is_some() { Label::Folded } else { Label::Shown });
+    if let Some((graph, statements)) = code.flow.as_ref().map(|flow| &flow.body.graph).zip(statements) {
+        graph
+            .blocks
+            .iter()
+            .zip(&statements.is_target)
+            .filter(|(_, is_target)| **is_target)
+            .for_each(|(block, _)| labels[block.instructions.start] = Label::Shown);
+        (0..).zip(&graph.handlers).for_each(|(handler, &block)| {
+            labels[graph.block(block).instructions.start] = Label::Handler(handler)
+        });
+    }
+    labels
+}
+
+impl Rows<'_> {
+    fn push(&mut self, kind: RowKind, index: usize, spans: Range<u32>) -> &mut StoredRow {
+        let offset = self.code.code.lifted.instructions[index].offset;
+        self.rows.push(StoredRow {
+            kind,
+            folded: false,
+            offset,
+            spans,
+            comment: 0..0,
+            line: None,
+            target: None,
+        });
+        let last = self.rows.len() - 1;
+        &mut self.rows[last]
+    }
+
+    /// In the function's own file.
+    fn line(&self, index: usize) -> Option<u32> {
+        self.code.source.frames_ending_at(self.code.code.end_of(index)).last()?.line
+    }
+
+    fn label(&mut self, index: usize) {
+        let (code, label) = (self.code, self.labels[index]);
+        let spans = self.markup.line(|out| {
+            code.write_label(out, code.code.lifted.instructions[index].offset);
+            out.plain(":");
+            let (Label::Handler(handler), Some(flow)) = (label, &code.flow) else { return };
+            let (handler, heap) = (&flow.body.regions.handlers[usize::from(handler)], code.program.heap());
+            let types =
+                heap.elements(handler.types, Kind::Array).take(crate::limits::PARAMETERS).filter(|&id| {
+                    code.program
+                        .class_of_type(id)
+                        .is_some_and(|class| code.program.superclass(class).is_some())
+                });
+            if types.clone().next().is_some() {
+                out.plain(" ")
+                    .keyword("on")
+                    .plain(" ")
+                    .list(types, |out, id| code.analyzer.write_type(out, id));
+            }
+            out.plain(" ")
+                .keyword("catch")
+                .plain(" (")
+                .push(SpanKind::Variable, "exception")
+                .plain(", ")
+                .push(SpanKind::Variable, "stackTrace")
+                .plain(")");
+        });
+        self.push(RowKind::Label, index, spans).folded = label == Label::Folded;
+    }
+
+    fn instruction(&mut self, index: usize, folded: bool, with_label: bool) {
+        if with_label && self.labels[index] != Label::None {
+            self.label(index);
+        }
+        let code = self.code;
+        let (spans, comment) = (
+            self.markup.line(|out| code.write_instruction(out, index)),
+            self.markup.line(|out| code.write_comment(out, index)),
+        );
+        let is_call = matches!(code.code.ops(index).last(), Some(Op::Call { .. } | Op::CallIndirect { .. }));
+        let line = is_call.then(|| self.line(index)).flatten();
+        let row = self.push(RowKind::Instruction, index, spans);
+        (row.folded, row.comment, row.line, row.target) = (folded, comment, line, branch_target(code, index));
+    }
+
+    /// Cuts the instructions into groups that each end with those of some statements, or before a label.
+    fn with_statements(&mut self, flow: &Flow, statements: &Statements) {
+        let (count, mut rest, mut start) = (self.labels.len(), &statements.list[..], 0);
+        while start < count {
+            if self.labels[start] >= Label::Shown {
+                self.close_try_unless(None, flow, start, matches!(self.labels[start], Label::Handler(_)));
+                self.label(start);
+            }
+            let anchor = rest.first().map_or(count, |statement| statement.at as usize);
+            let end = (start + 1..=anchor.min(count - 1)).find(|&index| self.labels[index] >= Label::Shown);
+            if let Some(end) = end.or(rest.is_empty().then_some(count)) {
+                self.instructions(flow, start..end);
+                start = end;
+                continue;
+            }
+            let next_anchor =
+                rest.iter().map(|statement| statement.at as usize).find(|&at| at > anchor).unwrap_or(count);
+            let end = (anchor + 1..next_anchor)
+                .find(|&index| self.labels[index] != Label::None || !self.tidies_up(flow, index))
+                .unwrap_or(next_anchor);
+            let own = rest
+                .split_off(..rest.partition_point(|statement| statement.at as usize <= anchor))
+                .unwrap_or(&[]);
+            // Bookkeeping before a statement's first instruction is not the statement's.
+            let noise = &flow.body.noise;
+            let first = (start..=anchor).find(|&index| noise[index].is_none());
+            let first = first.unwrap_or_else(|| {
+                (start..anchor)
+                    .rfind(|&index| noise[index] != noise[anchor])
+                    .map_or(start, |before| before + 1)
+            });
+            self.instructions(flow, start..first);
+            own.iter().for_each(|statement| self.statement(flow, statements, statement));
+            self.instructions(flow, first..end);
+            start = end;
+        }
+        self.close_try_unless(None, flow, count.saturating_sub(1), true);
+    }
+
+    /// Whether an instruction only drops a call's arguments, or saves its result in the frame.
+    fn tidies_up(&self, flow: &Flow, index: usize) -> bool {
+        let Some(roles) = self.code.analyzer.isa.map(|isa| isa.roles()) else { return false };
+        let ops = self.code.code.ops(index);
+        flow.body.noise[index].is_none()
+            && match ops.last() {
+                Some(&Op::Binary { op: crate::isa::BinaryOp::Add, dst, .. }) => dst == roles.stack,
+                Some(&Op::Store { src, address, .. }) => {
+                    address.base == roles.frame && src == Operand::Reg(roles.result)
+                }
+                _ => false,
+            }
+    }
+
+    /// The labels that statements go to are already written.
+    fn instructions(&mut self, flow: &Flow, range: Range<usize>) {
+        let noise = &flow.body.noise;
+        for index in range.clone() {
+            if noise[index].is_some() && (index == range.start || noise[index - 1].is_none()) {
+                let mut kinds: Vec<Noise> = Vec::new();
+                for kind in noise[index..range.end].iter().map_while(|&kind| kind) {
+                    kinds.extend((!kinds.contains(&kind)).then_some(kind));
+                }
+                let spans = self.markup.line(|out| {
+                    _ = out.list(kinds, |out, kind| _ = out.push(SpanKind::Internal, kind.name()))
+                });
+                self.push(RowKind::Fold, index, spans);
+            }
+            self.instruction(index, noise[index].is_some(), self.labels[index] == Label::Folded);
+        }
+    }
+
+    /// With `now`, ends the open `try` unless it has this handler, and starts that one.
+    fn close_try_unless(&mut self, handler: Option<usize>, flow: &Flow, index: usize, now: bool) {
+        if !now || handler == self.open_try {
+            return;
+        }
+        if core::mem::replace(&mut self.open_try, handler).is_some() {
+            let spans = self.markup.line(|out| _ = out.plain("}"));
+            self.push(RowKind::Label, index, spans);
+        }
+        if let Some(handler) = handler.map(|handler| &flow.body.regions.handlers[handler]) {
+            let (code, spans) = (self.code, self.markup.line(|out| _ = out.keyword("try").plain(" {")));
+            let comment = self.markup.line(|out| code.write_label(out.plain("caught at "), handler.offset));
+            self.push(RowKind::Label, index, spans).comment = comment;
+        }
+    }
+
+    fn statement(&mut self, flow: &Flow, statements: &Statements, statement: &Statement) {
+        let (code, at) = (self.code, statement.at as usize);
+        let can_throw = matches!(
+            statement.kind,
+            StatementKind::Construct(_) | StatementKind::Effect(Action::Call(_) | Action::Cast { .. })
+        );
+        let is_allocation = matches!(statement.kind, StatementKind::Effect(Action::Call(call)) if flow.body.calls[call as usize].callee.allocates());
+        self.close_try_unless(
+            flow.body.regions.handler_at(code.code.end_of(at)),
+            flow,
+            at,
+            can_throw && !is_allocation,
+        );
+        let spans = self.markup.line(|out| Writer::new(code, flow, statements, out).statement(statement));
+        let comment = self.markup.line(|out| Writer::new(code, flow, statements, out).comment(statement));
+        let to = match &statement.kind {
+            StatementKind::Jump(jump) | StatementKind::If { then: jump, .. } => jump.to,
+            _ => None,
+        };
+        let line = can_throw.then(|| self.line(at)).flatten();
+        let row = self.push(RowKind::Statement, at, spans);
+        (row.comment, row.line) = (comment, line);
+        row.target = to.map(|block| {
+            code.code.lifted.instructions[flow.body.graph.block(block).instructions.start].offset
+        });
     }
 }

@@ -1,10 +1,12 @@
 //! Classes, their hierarchy, and the libraries they are in.
 
 use alloc::borrow::Cow;
+use alloc::boxed::Box;
 use alloc::collections::BTreeSet;
 use alloc::vec::Vec;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
+use once_cell::race::OnceBox;
 
 use super::Program;
 use crate::grouped::Grouped;
@@ -13,6 +15,7 @@ use crate::snapshot::{Heap, ObjectId, Snapshot};
 
 /// Real hierarchies are a few dozen deep at most. One that is deeper, or a cycle, is cut here.
 const DEEPEST_HIERARCHY: usize = 128;
+const MOST_SUPERTYPES: usize = 48;
 const ABSTRACT_BIT: u32 = 6;
 
 /// The number that the VM knows a class by, and that its instances have in their header.
@@ -25,6 +28,8 @@ pub(super) struct Classes {
     top_level: HashMap<u32, ObjectId>,
     superclasses: Vec<Option<ClassId>>,
     subclasses: Grouped<ClassId>,
+    implementers: OnceBox<Grouped<ClassId>>,
+    subtypes: Vec<OnceBox<Vec<ClassId>>>,
 }
 
 impl Classes {
@@ -54,7 +59,14 @@ impl Classes {
         }
         let edges =
             (0..).zip(&superclasses).filter_map(|(id, above)| Some(((*above)?.0 as usize, ClassId(id))));
-        Classes { subclasses: Grouped::new(objects.len(), edges), objects, top_level, superclasses }
+        Classes {
+            subclasses: Grouped::new(objects.len(), edges),
+            implementers: OnceBox::new(),
+            subtypes: objects.iter().map(|_| OnceBox::new()).collect(),
+            objects,
+            top_level,
+            superclasses,
+        }
     }
 }
 
@@ -135,6 +147,50 @@ impl Program {
             }
         }
         heirs.into_iter().collect()
+    }
+
+    /// The concrete classes that are, extend or implement it, in order.
+    pub fn subtypes(&self, id: ClassId) -> &[ClassId] {
+        let implementers = self.classes.implementers.get_or_init(|| {
+            let of = |class| {
+                self.interfaces(class)
+                    .take(crate::limits::PARAMETERS)
+                    .filter_map(move |above| Some((self.class_of_type(above)?.0 as usize, class)))
+            };
+            let edges: Vec<_> = self.classes().flat_map(of).collect();
+            Box::new(Grouped::new(self.class_count() as usize, edges.iter().copied()))
+        });
+        let find = || {
+            let (mut found, mut pending) = (HashSet::new(), alloc::vec![id]);
+            while let Some(class) = pending.pop() {
+                if found.insert(class) {
+                    pending.extend(self.subclasses(class).iter().chain(implementers.get(class.0 as usize)));
+                }
+            }
+            let mut concrete: Vec<_> = found.into_iter().filter(|&class| self.is_concrete(class)).collect();
+            concrete.sort_unstable();
+            Box::new(concrete)
+        };
+        self.classes.subtypes.get(id.0 as usize).map_or(&[], |cell| cell.get_or_init(find))
+    }
+
+    /// Its superclass, and the classes that it says it implements.
+    pub fn direct_supertypes(&self, id: ClassId) -> impl Iterator<Item = ClassId> + '_ {
+        let interfaces =
+            self.interfaces(id).take(crate::limits::PARAMETERS).filter_map(|above| self.class_of_type(above));
+        self.superclass(id).into_iter().chain(interfaces)
+    }
+
+    /// The class and the nearest of those above it, without `Object`.
+    pub fn supertypes(&self, id: ClassId) -> Vec<ClassId> {
+        let mut found = alloc::vec![id];
+        for next in 0..MOST_SUPERTYPES {
+            let Some(&class) = found.get(next) else { break };
+            for above in self.direct_supertypes(class).filter(|&above| self.superclass(above).is_some()) {
+                found.extend((found.len() < MOST_SUPERTYPES && !found.contains(&above)).then_some(above));
+            }
+        }
+        found
     }
 
     /// The types that it says it implements. A mixin application has its mixin last.

@@ -10,7 +10,7 @@ use crate::snapshot::slots::{Kind, code, function};
 use crate::snapshot::{CodeRange, ObjectId, Snapshot};
 
 /// One run of instructions. Identical functions share one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct CodeId(pub u32);
 
 impl CodeId {

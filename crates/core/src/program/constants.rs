@@ -33,6 +33,28 @@ impl Program {
         offsets.next().is_none().then(|| Cow::Owned(value.into()))
     }
 
+    /// Constants that the thread keeps at hand beside null and the booleans, by the name of its field.
+    pub fn thread_constants(&self) -> impl Iterator<Item = (&'static str, ObjectId)> + '_ {
+        // The VM's own objects come first, and the ones wanted are the first of their kind.
+        let first = |kind| self.heap().all(kind).next();
+        let empty = |kind| self.heap().all(kind).find(|&id| self.heap().tail(id, kind).is_empty());
+        let constants = [
+            ("object_sentinel", first(Kind::Sentinel)),
+            ("empty_array", empty(Kind::Array)),
+            ("dynamic_type", first(Kind::DynamicType)),
+        ];
+        constants.into_iter().filter_map(|(name, id)| Some((name, id?)))
+    }
+
+    /// The name of the word at an offset in a closure, unless it is among those that vary in number.
+    pub fn closure_field(&self, offset: i32) -> Option<&'static str> {
+        let mut at = self.layout.word;
+        self.snapshot.format.closure_fields.iter().copied().find(|&name| {
+            let next = at + if name == "entryPoint" { self.layout.word } else { self.layout.reference };
+            core::mem::replace(&mut at, next) == offset
+        })
+    }
+
     /// The element type and bytes of a typed list or a SIMD value.
     pub fn typed_data(&self, id: ObjectId) -> Option<(Element, &[u8])> {
         let heap = self.heap();

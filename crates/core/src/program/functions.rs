@@ -34,6 +34,17 @@ pub struct Signature {
     pub named: bool,
 }
 
+/// The number of operands of the operator that a member's name stands for.
+pub fn operator_arity(name: &str) -> Option<usize> {
+    match name {
+        "unary-" | "~" => Some(1),
+        "==" | "[]" | "+" | "-" | "*" | "/" | "~/" | "%" | "<" | "<=" | ">" | ">=" | "&" | "|" | "^"
+        | "<<" | ">>" | ">>>" => Some(2),
+        "[]=" => Some(3),
+        _ => None,
+    }
+}
+
 impl Program {
     pub fn function_kind(&self, function: ObjectId) -> FunctionKind {
         let kind =
@@ -140,6 +151,22 @@ impl Program {
             fixed,
             named: named != 0,
         })
+    }
+
+    /// How many arguments every call passes, the receiver included, where the function's kind or signature says.
+    pub fn parameter_count(&self, function: ObjectId) -> Option<usize> {
+        use FunctionKind::*;
+        let name = self.text(self.heap().get(function, function::NAME))?.as_ascii().unwrap_or("");
+        let receiver = usize::from(self.has_receiver(function));
+        match self.function_kind(function) {
+            Getter | ImplicitGetter | MethodExtractor | FieldInitializer => Some(receiver),
+            Setter | ImplicitSetter => Some(receiver + 1),
+            Regular if operator_arity(name).is_some() => operator_arity(name),
+            _ => self
+                .signature(function)
+                .filter(|signature| signature.fixed == signature.parameters.len())
+                .map(|signature| signature.fixed),
+        }
     }
 
     /// The strings that name the type parameters of a class or a function.

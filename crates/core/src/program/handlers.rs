@@ -5,9 +5,13 @@ use alloc::vec::Vec;
 use super::{CodeId, Program};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{Kind, code, handlers};
+use crate::snapshot::stream::Stream;
 
 const DESCRIPTOR_KIND_BITS: u32 = 3;
 const TRY_INDEX_BITS: u32 = 10;
+const MOVE_KIND_BITS: u32 = 4;
+/// There is at most one move for each variable of a function.
+const MOST_MOVES: usize = 512;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Handler {
@@ -26,6 +30,37 @@ pub struct TryRegions {
     pub handlers: Vec<Handler>,
     /// The return address of each call inside a `try`, as an offset, and the index of its handler.
     calls: Vec<(u32, usize)>,
+    /// The same offsets, each with the position of its moves in their list.
+    moves: Vec<(u32, usize)>,
+}
+
+/// Where the VM takes a value from as it enters a handler.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum MoveSource {
+    /// At this untagged offset.
+    Pool(u32),
+    Slot(i32),
+    /// A raw number, which it boxes.
+    Unboxed,
+}
+
+/// What comes before one call's moves: its offset, how many of the moves are its own, how many it shares
+/// with an earlier call, and where that call's entry is.
+fn moves_header(stream: &mut Stream) -> Option<[usize; 4]> {
+    let mut next = || stream.signed().ok().map(|number| number as usize);
+    Some([next()?, next()?, next()?, next()?])
+}
+
+fn index_moves(bytes: &[u8]) -> Vec<(u32, usize)> {
+    let (mut stream, mut entries) = (Stream::new(bytes, 0), Vec::new());
+    while let (position, Some([offset, own, ..])) = (stream.position(), moves_header(&mut stream)) {
+        entries.push((offset as u32, position));
+        if (0..own.saturating_mul(2)).any(|_| stream.signed().is_err()) {
+            break;
+        }
+    }
+    entries.sort_unstable();
+    entries
 }
 
 impl TryRegions {
@@ -64,10 +99,39 @@ impl Program {
         if handlers.is_empty() {
             return TryRegions::default();
         }
-        TryRegions {
-            calls: calls_in_try(self.bytes(heap.get(object, code::PC_DESCRIPTORS)), handlers.len()),
-            handlers,
+        let calls = calls_in_try(self.bytes(heap.get(object, code::PC_DESCRIPTORS)), handlers.len());
+        TryRegions { calls, handlers, moves: index_moves(self.move_list(id)) }
+    }
+
+    fn move_list(&self, id: CodeId) -> &[u8] {
+        self.typed_data(self.heap().get(self.range(id).object, code::CATCH_MOVES))
+            .map_or(&[], |(_, bytes)| bytes)
+    }
+
+    /// What the VM moves to which slot of the frame if the call that ends at `offset` throws.
+    pub fn catch_moves(&self, id: CodeId, regions: &TryRegions, offset: u32) -> Vec<(MoveSource, i32)> {
+        let mut moves = Vec::new();
+        let Ok(at) = regions.moves.binary_search_by_key(&offset, |&(end, _)| end) else { return moves };
+        let (bytes, mut position, mut left) = (self.move_list(id), regions.moves[at].1, None);
+        for _ in 0..MOST_MOVES {
+            let mut stream = Stream::new(bytes, position);
+            let Some([_, own, shared, earlier]) = moves_header(&mut stream) else { break };
+            let wanted = left.unwrap_or(own.saturating_add(shared));
+            for _ in 0..wanted.saturating_sub(shared).min(MOST_MOVES - moves.len()) {
+                let (Ok(source), Ok(destination)) = (stream.signed(), stream.signed()) else { return moves };
+                let source = match destination & ((1 << MOVE_KIND_BITS) - 1) {
+                    0 => MoveSource::Pool(self.pool_offset((source as usize).min(self.pool_length()))),
+                    1 => MoveSource::Slot(source as i32),
+                    _ => MoveSource::Unboxed,
+                };
+                moves.push((source, destination as i32 >> MOVE_KIND_BITS));
+            }
+            (position, left) = (earlier, Some(wanted.min(shared)));
+            if left == Some(0) {
+                break;
+            }
         }
+        moves
     }
 }
 

@@ -4,7 +4,7 @@ use alloc::borrow::Cow;
 use alloc::format;
 use alloc::string::String;
 
-use super::{ClassId, Program};
+use super::{ClassId, NameSource, Program};
 use crate::escape;
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::class;
@@ -84,6 +84,22 @@ impl Program {
     /// The same, with its obfuscated parts restored where they are known.
     pub fn identifier(&self, id: ObjectId) -> Cow<'_, str> {
         self.renames.restore(self.snapshot_identifier(id))
+    }
+
+    /// Whether a part of the name was restored by inference.
+    pub fn is_inferred_name(&self, id: ObjectId) -> bool {
+        !self.renames.identifiers.is_empty()
+            && self
+                .renames
+                .source_of(&self.snapshot_identifier(id))
+                .is_some_and(|rename| rename.source == NameSource::Reference)
+    }
+
+    /// Whether code in a library could spell a name: a private one ends with its own library's key.
+    pub fn can_name(&self, library: ObjectId, name: ObjectId) -> bool {
+        let ascii = |id| self.text(id).and_then(|text| text.as_ascii());
+        let key = ascii(self.heap().get(library, crate::snapshot::slots::library::PRIVATE_KEY));
+        ascii(name).zip(key).is_none_or(|(name, key)| !name.contains('@') || name.ends_with(key))
     }
 
     /// The URL of a library or a script, restored if it was obfuscated and is known.

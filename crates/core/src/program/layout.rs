@@ -63,6 +63,11 @@ impl Layout {
         3 * self.word
     }
 
+    /// The one bit in which the address of `false` differs from that of `true`.
+    pub fn bool_bit(self) -> i64 {
+        2 * i64::from(self.word)
+    }
+
     /// The first entry of the object pool.
     pub fn pool_entries(self) -> i32 {
         2 * self.word

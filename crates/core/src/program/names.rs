@@ -172,9 +172,22 @@ impl Program {
         let mut aliases: Vec<_> =
             self.functions_of(id).iter().skip(1).map(|&function| self.function_name(function)).collect();
         aliases.extend(self.renames.aliases.get(&id).into_iter().flatten().cloned());
+        aliases.extend(self.inferred_aliases(id));
         aliases.sort_unstable();
         aliases.dedup();
         aliases.retain(|alias| *alias != self.code_name(id).name);
+        aliases
+    }
+
+    /// Those of them that only the dispatch table shows, because the compiler dropped their functions.
+    pub fn inferred_aliases(&self, id: CodeId) -> Vec<String> {
+        let name = |member: &super::MergedMember| {
+            let class = self.visible_class_name(self.mixin(member.class).unwrap_or(member.class));
+            format!("{class}.{}", member_spelling(&self.identifier(member.name), false))
+        };
+        let mut aliases: Vec<_> = self.selectors().merged_into(id).iter().map(name).collect();
+        aliases.sort_unstable();
+        aliases.dedup();
         aliases
     }
 

@@ -119,12 +119,14 @@ kinds! {
         STATIC_ID: NumberSlot,
     },
     Script script { URL: RefSlot, },
-    Library library { URL: RefSlot, },
+    Library library { URL: RefSlot, PRIVATE_KEY: RefSlot, },
     LibraryPrefix library_prefix { NAME: RefSlot, },
     Code code {
         OWNER: RefSlot,
         HANDLERS: RefSlot,
         PC_DESCRIPTORS: RefSlot,
+        /// A list of bytes: where each call in a `try` has the values that its handler needs.
+        CATCH_MOVES: RefSlot,
         INLINED: RefSlot,
         SOURCE_MAP: RefSlot,
         /// One more than the index of its code range; zero for code in a deferred unit.

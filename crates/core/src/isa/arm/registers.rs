@@ -41,6 +41,8 @@ pub(super) static ROLES: Roles = Roles {
         array_type_arguments: Reg(1),
         closure_function: Reg(1),
         closure_context: Reg(2),
+        closure_capture: Reg(3),
+        typed_data_length: Reg(4),
         context_length: Reg(1),
         record_shape: Reg(1),
         record_values: [Reg(2), Reg(3), Reg(4)],

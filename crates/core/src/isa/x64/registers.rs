@@ -55,6 +55,8 @@ pub(super) static ROLES: Roles = Roles {
         array_type_arguments: RBX,
         closure_function: RBX,
         closure_context: RDX,
+        closure_capture: RCX,
+        typed_data_length: RAX,
         context_length: Reg(10),
         record_shape: Reg(10),
         record_values: [RBX, RDX, RCX],

@@ -32,7 +32,8 @@ const FIELD: Step = Group(&[
     Ref(field::NAME), Ref(field::OWNER), Ref(field::TYPE), Ref(field::INITIALIZER),
     Signed, Bits(field::STATIC, 1, 1), Bits(field::FINAL, 2, 1), Ref(field::OFFSET),
 ]);
-const CODE_LINKS: Step = Group(&[Ref(code::OWNER), Ref(code::HANDLERS), Ref(code::PC_DESCRIPTORS), SkipRefs(1)]);
+const CODE_LINKS: Step =
+    Group(&[Ref(code::OWNER), Ref(code::HANDLERS), Ref(code::PC_DESCRIPTORS), Ref(code::CATCH_MOVES)]);
 const CODE_SOURCE: Step = Group(&[Ref(code::INLINED), Ref(code::SOURCE_MAP)]);
 const FFI_LINKS: Step =
     Group(&[SkipRefs(1), Ref(ffi_trampoline::C_SIGNATURE), Ref(ffi_trampoline::CALLBACK), SkipRefs(1)]);

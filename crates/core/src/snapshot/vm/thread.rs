@@ -55,6 +55,11 @@ impl ThreadLayout {
         self.fields.iter().find(|(_, field)| field.name == name).map(|(bytes, _)| bytes.start)
     }
 
+    /// Every field, with where it starts.
+    pub fn fields(&self) -> impl Iterator<Item = (i32, &ThreadField)> {
+        self.fields.iter().map(|(bytes, field)| (bytes.start, field))
+    }
+
     /// The fields that both layouts have in the same place.
     pub fn shared_with(mut self, other: ThreadLayout) -> ThreadLayout {
         self.fields.retain(|field| other.fields.contains(field));

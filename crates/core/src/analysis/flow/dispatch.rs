@@ -1,0 +1,357 @@
+//! Which of the members that share a dispatch offset a virtual call means.
+
+use alloc::borrow::Cow;
+use alloc::vec::Vec;
+
+use super::arguments::SAMPLED_IMPLEMENTATIONS;
+use super::body::{Action, Body, Call};
+use super::callee::Callee;
+use super::classes::{Knowledge, Known};
+use super::node::{Node, Value};
+use super::representation::{Representation, Representations};
+use super::summary::Returns;
+use crate::analysis::{Analyzer, Scanned};
+use crate::isa::{BinaryOp, CompareKind};
+use crate::program::{
+    ClassId, CodeId, FrameFunction, NamedSelector, Program, Selector, SourceMap, package_of,
+};
+use crate::snapshot::ObjectId;
+
+/// No more calls on one receiver than this are compared with each other.
+const MOST_RELATED_CALLS: usize = 24;
+
+/// A member at some offset of the dispatch table.
+#[derive(Clone, Copy, Debug)]
+pub enum Member<'a> {
+    /// Placed by the snapshot's own function objects.
+    Placed(&'a Selector),
+    /// Named by symbols or a reference app.
+    Named(&'a NamedSelector),
+}
+
+impl<'a> Member<'a> {
+    /// With the VM's prefix, as in `get:length`.
+    pub fn name(self, program: &'a Program) -> Cow<'a, str> {
+        match self {
+            Member::Placed(selector) => program.identifier(selector.name),
+            Member::Named(selector) => selector.name.as_str().into(),
+        }
+    }
+
+    /// The concrete classes that have it, in order.
+    pub fn classes(self) -> &'a [ClassId] {
+        match self {
+            Member::Placed(selector) => &selector.classes,
+            Member::Named(selector) => &selector.classes,
+        }
+    }
+
+    /// The code of its implementations.
+    pub fn code(self) -> impl Iterator<Item = CodeId> + Clone + 'a {
+        let (placed, named) = match self {
+            Member::Placed(selector) => (&selector.implementations[..], &[][..]),
+            Member::Named(selector) => (&[][..], &selector.code[..]),
+        };
+        placed.iter().map(|implementation| implementation.code).chain(named.iter().copied())
+    }
+}
+
+impl Analyzer {
+    /// Every member at an offset.
+    pub fn members_at(&self, offset: i32) -> Vec<Member<'_>> {
+        let program = &self.program;
+        let named = program.renames().selectors.get(&offset).map_or(&[][..], Vec::as_slice);
+        // What comes from outside also has the implementations that lost their function objects.
+        let is_covered =
+            |selector: &&Selector| named.iter().any(|other| overlap(&other.classes, &selector.classes));
+        program
+            .selectors()
+            .at(offset)
+            .iter()
+            .filter(|selector| !is_covered(selector))
+            .map(Member::Placed)
+            .chain(named.iter().map(Member::Named))
+            .collect()
+    }
+}
+
+/// Whether two sorted lists have an element in common.
+fn overlap(one: &[ClassId], other: &[ClassId]) -> bool {
+    let (short, long) = if one.len() < other.len() { (one, other) } else { (other, one) };
+    short.iter().any(|class| long.binary_search(class).is_ok())
+}
+
+/// Keeps the members that pass, unless none does: then it is the test that is wrong about this call.
+fn keep<'a>(members: &mut Vec<Member<'a>>, passes: impl Fn(Member<'a>) -> bool) {
+    if members.len() > 1 {
+        let passing: Vec<_> = members.iter().copied().filter(|&member| passes(member)).collect();
+        if !passing.is_empty() {
+            *members = passing;
+        }
+    }
+}
+
+impl Body {
+    /// The object whose class id a virtual call indexes the table with.
+    pub fn receiver(&self, call: &Call) -> Option<Value> {
+        self.class_id_of_call(call).map(|(of, _)| of)
+    }
+
+    fn class_id_of_call(&self, call: &Call) -> Option<(Value, bool)> {
+        let id = match self.node(call.target) {
+            Node::Binary { op: BinaryOp::Add | BinaryOp::Sub, lhs, .. } => lhs,
+            _ => call.target,
+        };
+        if let (Callee::Virtual(_), Node::ClassId { of, or_smi }) = (call.callee, self.node(id)) {
+            Some((of, or_smi))
+        } else {
+            None
+        }
+    }
+}
+
+/// How the code uses a value.
+#[derive(Clone, Copy, Default)]
+struct Usage {
+    any: bool,
+    as_bool: bool,
+    as_object: bool,
+    as_float: bool,
+}
+
+pub struct Narrowing<'a, 'b> {
+    pub analyzer: &'a Analyzer,
+    pub code: &'b Scanned,
+    pub knowledge: Knowledge<'b>,
+    pub representations: &'b Representations,
+    pub source: &'b SourceMap<'a>,
+}
+
+impl<'a> Narrowing<'a, '_> {
+    /// For each call, the members that it can be; none for one that is not virtual.
+    pub fn members(&self) -> Vec<Vec<Member<'a>>> {
+        let body = self.knowledge.body;
+        let at = |call: &Call| {
+            if let Callee::Virtual(offset) = call.callee {
+                self.analyzer.members_at(offset)
+            } else {
+                Vec::new()
+            }
+        };
+        let mut all: Vec<_> = body.calls.iter().map(at).collect();
+        // The member that is meant may be one that nothing names, so even a lone one has to fit the call.
+        for (call, members) in body.calls.iter().zip(&mut all) {
+            members.retain(|&member| self.fits_arguments(call, member));
+        }
+        if all.iter().all(|members| members.len() < 2) {
+            return all;
+        }
+        let usage = self.usage();
+        for (call, members) in body.calls.iter().zip(&mut all).filter(|(_, members)| members.len() > 1) {
+            self.by_place(call, members);
+            self.by_receiver(call, members);
+
+            keep(members, |member| self.fits_result(usage[call.result.index()], member));
+        }
+        self.by_other_calls(&mut all);
+        for (call, members) in body.calls.iter().zip(&mut all).filter(|(_, members)| members.len() > 1) {
+            self.by_likelihood(call, usage[call.result.index()], members);
+        }
+        self.by_other_calls(&mut all);
+        all
+    }
+
+    /// The library that a call was written in.
+    fn library_of(&self, call: &Call) -> Option<ObjectId> {
+        let program = &self.analyzer.program;
+        let FrameFunction::Object(function) =
+            self.source.frames_ending_at(self.code.end_of(call.at as usize)).next()?.function
+        else {
+            return None;
+        };
+        let class = program.class_of_function(function)?;
+        program.library_of(program.mixin(class).unwrap_or(class))
+    }
+
+    /// Only its own library can name a private member.
+    fn by_place(&self, call: &Call, members: &mut Vec<Member<'a>>) {
+        let (program, Some(library)) = (&self.analyzer.program, self.library_of(call)) else { return };
+        keep(members, |member| match member {
+            Member::Placed(selector) => program.can_name(library, selector.name),
+            Member::Named(_) => true,
+        });
+    }
+
+    fn by_receiver(&self, call: &Call, members: &mut Vec<Member<'a>>) {
+        let (program, body) = (&self.analyzer.program, self.knowledge.body);
+        let Some((receiver, or_smi)) = body.class_id_of_call(call) else { return };
+        if let Some(known) = self.knowledge.class_of(receiver, body.definition(call.result).block) {
+            keep(members, |member| match known {
+                Known::Exactly(class) => member.classes().binary_search(&class).is_ok(),
+                Known::Extends(class) | Known::Implements(class) => {
+                    overlap(member.classes(), program.subtypes(class))
+                }
+            });
+        }
+        if let Some(smi) = program.predefined_class("Smi").filter(|_| or_smi) {
+            keep(members, |member| member.classes().binary_search(&smi).is_ok());
+        }
+    }
+
+    fn fits_arguments(&self, call: &Call, member: Member) -> bool {
+        let (analyzer, program, body) = (self.analyzer, &self.analyzer.program, self.knowledge.body);
+        let sample = || member.code().take(SAMPLED_IMPLEMENTATIONS);
+        let descriptor = call.descriptor.and_then(|id| program.descriptor(id));
+        if descriptor.is_none() && sample().any(|id| analyzer.summary(id).reads_descriptor) {
+            return false;
+        }
+        let convention = analyzer.shared_convention(sample());
+        let stack = call.stack.count as usize
+            - usize::from(
+                descriptor.as_ref().is_some_and(|descriptor| descriptor.type_arguments > 0)
+                    && call.stack.count > 0,
+            );
+        if convention.stack.len() > stack
+            || convention.registers.len() > call.registers.count as usize
+            || convention.floats > call.floats.count as usize
+        {
+            return false;
+        }
+        // A receiver is in the first register or first on the stack, and its implementations agree on which.
+        let receiver = body.receiver(call).unwrap_or_default();
+        let is_first = |values: &[Value], reach: usize| {
+            values.iter().take(reach).any(|&value| body.same(value, receiver))
+        };
+        let (in_register, on_stack) =
+            (is_first(body.list(call.registers), 1), is_first(body.list(call.stack), 2));
+        if !convention.registers.is_empty() && !in_register && on_stack {
+            return false;
+        }
+        let least = match &descriptor {
+            Some(descriptor) => descriptor.count as usize,
+            None if program.layout.word == 4 => 1 + usize::from(stack > 1 || !on_stack && call.fresh[0] > 1),
+            None if on_stack => stack,
+            None => usize::from(call.fresh[0].max(1) + call.fresh[1]) + stack,
+        };
+        let is_exact = descriptor.is_some()
+            || on_stack && convention.registers.is_empty() && (program.layout.word == 8 || stack == 1);
+        let Member::Placed(selector) = member else { return true };
+        let declared = selector
+            .implementations
+            .iter()
+            .take(SAMPLED_IMPLEMENTATIONS)
+            .find_map(|one| program.parameter_count(one.function));
+        declared.is_none_or(|count| if is_exact { count == least } else { count >= least })
+    }
+
+    fn usage(&self) -> Vec<Usage> {
+        let (body, program) = (self.knowledge.body, &self.analyzer.program);
+        let mut usage = alloc::vec![Usage::default(); body.definitions.len()];
+        for value in body.values() {
+            usage[value.index()].any |= body.definition(value).read;
+            match body.node(value) {
+                Node::Compare { kind: CompareKind::And, lhs, rhs, .. }
+                    if body.int(rhs) == Some(program.layout.bool_bit()) =>
+                {
+                    usage[lhs.index()].as_bool = true
+                }
+                Node::Load { base, .. } | Node::ClassId { of: base, .. } => {
+                    usage[base.index()].as_object = true
+                }
+                Node::FloatResult(call) if body.definition(value).read => usage[call.index()].as_float = true,
+                _ => {}
+            }
+        }
+        for effect in &body.effects {
+            if let Action::Return(value) = effect.action {
+                usage[value.index()].any = true;
+            }
+        }
+        usage
+    }
+
+    fn fits_result(&self, usage: Usage, member: Member) -> bool {
+        let summaries = || member.code().take(SAMPLED_IMPLEMENTATIONS).map(|id| self.analyzer.summary(id));
+        let is_used = usage.as_bool || usage.as_object;
+        if is_used && summaries().any(|summary| summary.result == Representation::Double) {
+            return false;
+        }
+        if usage.as_float {
+            return summaries()
+                .all(|summary| matches!(summary.result, Representation::Double | Representation::Unknown));
+        }
+        if usage.as_object {
+            return summaries().all(|summary| summary.result != Representation::Raw);
+        }
+        !usage.as_bool
+            || summaries().all(|summary| !matches!(summary.returns, Returns::Instance(_) | Returns::Null))
+    }
+
+    /// One object has one class, so the members that are called on it must have classes in common.
+    fn by_other_calls(&self, all: &mut [Vec<Member<'a>>]) {
+        let body = self.knowledge.body;
+        // Loading the same field again gives, as far as its type goes, the same receiver.
+        let identity = |value: Value| match body.node(value) {
+            Node::Load { base, offset, .. } => (base, offset),
+            _ => (value, 0),
+        };
+        let receivers = body
+            .calls
+            .iter()
+            .enumerate()
+            .filter_map(|(index, call)| Some((identity(body.receiver(call)?), index)));
+        let mut receivers: Vec<_> = receivers.filter(|&(_, index)| !all[index].is_empty()).collect();
+        receivers.sort_unstable();
+        for related in receivers
+            .chunk_by(|one, other| one.0 == other.0)
+            .flat_map(|related| related.chunks(MOST_RELATED_CALLS))
+        {
+            for &(_, own) in related.iter().chain(related) {
+                let mut members = core::mem::take(&mut all[own]);
+                for &(_, other) in
+                    related.iter().filter(|&&(_, other)| body.calls[other].callee != body.calls[own].callee)
+                {
+                    keep(&mut members, |member| {
+                        all[other].iter().any(|theirs| overlap(member.classes(), theirs.classes()))
+                    });
+                }
+                all[own] = members;
+            }
+        }
+    }
+
+    /// Signs that nearly always hold, for what the surer ones leave open.
+    fn by_likelihood(&self, call: &Call, usage: Usage, members: &mut Vec<Member<'a>>) {
+        let (analyzer, program) = (self.analyzer, &self.analyzer.program);
+        let summaries =
+            |member: Member<'a>| member.code().take(SAMPLED_IMPLEMENTATIONS).map(|id| analyzer.summary(id));
+        if usage.as_bool {
+            keep(members, |member| summaries(member).any(|summary| summary.returns == Returns::Bool));
+        }
+        if usage.as_object {
+            keep(members, |member| {
+                !summaries(member)
+                    .all(|summary| matches!(summary.returns, Returns::Null | Returns::Bool | Returns::Never))
+            });
+        }
+        if self.representations.of(call.result) == Representation::Raw {
+            keep(members, |member| summaries(member).all(|summary| summary.result != Representation::Tagged));
+        }
+        // A descriptor is for optional parameters, or for type arguments, which a callee need not look at.
+        if call
+            .descriptor
+            .and_then(|id| program.descriptor(id))
+            .is_some_and(|descriptor| descriptor.type_arguments == 0)
+        {
+            keep(members, |member| summaries(member).any(|summary| summary.reads_descriptor));
+        }
+        keep(members, |member| !matches!(member, Member::Placed(selector) if !selector.certain));
+        // The SDK knows nothing of packages.
+        let is_sdk = |library| package_of(&program.library_url(library)) == Some("dart");
+        if self.library_of(call).is_some_and(is_sdk) {
+            keep(members, |member| {
+                member.classes().iter().any(|&class| program.library_of(class).is_some_and(is_sdk))
+            });
+        }
+    }
+}

@@ -1,0 +1,145 @@
+//! A slot that no function object accounts for belongs to a member that its class's relatives have.
+
+use alloc::vec::Vec;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::{Implementation, MergedMember, Selector, Table, slot};
+use crate::program::{ClassId, CodeId};
+use crate::snapshot::ObjectId;
+
+/// A selector, by its offset and its position there.
+type Owner = (i32, usize);
+
+/// How well a supertype supports a selector's claim to the open slots of its subtypes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+struct Support {
+    certain: bool,
+    /// Whether no subtype is without the member.
+    complete: bool,
+    /// In thousandths, how many of the subtypes are known to have it.
+    share: usize,
+    having: usize,
+}
+
+impl Table<'_> {
+    pub(super) fn fill_gaps(&mut self) {
+        let mut owners: Vec<Owner> = self
+            .selectors
+            .by_offset
+            .iter()
+            .flat_map(|(&offset, all)| (0..all.len()).map(move |at| (offset, at)))
+            .collect();
+        owners.sort_unstable();
+        // For each open slot, the best claim and whether another is as good.
+        let mut claims: HashMap<usize, (Support, Owner, bool)> = HashMap::new();
+        for owner in owners {
+            let (found, steps) = self.claims_of(owner.0, &self.selectors.at(owner.0)[owner.1]);
+            for (slot, support) in found {
+                let best = claims.entry(slot).or_insert((support, owner, false));
+                if support > best.0 {
+                    *best = (support, owner, false);
+                } else if support == best.0 && owner != best.1 {
+                    best.2 = true;
+                }
+            }
+            if !self.spend(steps) {
+                break;
+            }
+        }
+        let won = claims.into_iter().filter(|(_, (.., is_tied))| !is_tied);
+        let mut won: Vec<_> = won
+            .filter_map(|(slot, (_, owner, _))| {
+                Some((owner, self.program.dispatch_entry(slot)?, ClassId((slot as i32 - owner.0) as u32)))
+            })
+            .collect();
+        won.sort_unstable();
+        for run in won.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
+            let ((offset, position), code, _) = run[0];
+            self.add_merged(
+                offset,
+                self.selectors.at(offset)[position].name,
+                code,
+                run.iter().map(|&(.., class)| class).collect(),
+            );
+        }
+        self.sort_classes();
+    }
+
+    /// Walks up from the implementations for as long as most subtypes can have the member.
+    fn claims_of(&self, offset: i32, selector: &Selector) -> (Vec<(usize, Support)>, usize) {
+        let program = self.program;
+        let mut pending: Vec<_> = selector.implementations.iter().map(|one| one.owner).collect();
+        let (mut seen, mut claims, mut steps) = (HashSet::new(), Vec::new(), 0);
+        while let Some(class) = pending.pop() {
+            if !seen.insert(class) {
+                continue;
+            }
+            let (subtypes, mut open) = (program.subtypes(class), Vec::new());
+            let (mut having, mut lacking) = (0, 0);
+            for &below in subtypes {
+                if selector.classes.binary_search(&below).is_ok() {
+                    having += 1;
+                } else if self.is_open(slot(offset, below)) {
+                    open.push(slot(offset, below));
+                } else {
+                    lacking += 1;
+                }
+                if lacking > selector.classes.len() {
+                    break;
+                }
+            }
+            steps += 1 + having + lacking + open.len();
+            // The compiler leaves out an implementation that no call can reach, so a few may be lacking.
+            if having > 0 && lacking <= having {
+                let support = Support {
+                    certain: selector.certain,
+                    complete: lacking == 0,
+                    share: 1000 * having / subtypes.len(),
+                    having,
+                };
+                claims.extend(open.into_iter().map(|slot| (slot, support)));
+                pending.extend(program.direct_supertypes(class));
+            }
+        }
+        (claims, steps)
+    }
+
+    /// Classes that have the same code inherit it from one place, if a class has just them below it.
+    fn add_merged(&mut self, offset: i32, name: ObjectId, code: CodeId, classes: Vec<ClassId>) {
+        let program = self.program;
+        let inherits = |above: &ClassId| {
+            let below = program
+                .subtypes(*above)
+                .iter()
+                .filter(|&&class| program.ancestry(class).any(|other| other == *above));
+            program.subtypes(*above).len() <= 4 * classes.len()
+                && below.clone().count() > 1
+                && below.clone().all(|class| classes.binary_search(class).is_ok())
+        };
+        let mut owner = None;
+        let mut groups: Vec<(ClassId, Vec<ClassId>)> = Vec::new();
+        for &class in &classes {
+            owner = owner.filter(|&owner| program.ancestry(class).any(|above| above == owner));
+            match (owner, groups.last_mut()) {
+                (Some(_), Some((_, group))) => group.push(class),
+                _ => {
+                    let highest = program
+                        .ancestry(class)
+                        .filter(inherits)
+                        .min_by_key(|above| core::cmp::Reverse(program.subtypes(*above).len()));
+                    groups.push((*owner.insert(highest.unwrap_or(class)), alloc::vec![class]));
+                }
+            }
+        }
+        for (owner, classes) in groups {
+            let known = |&function: &ObjectId| {
+                program.heap().get(function, crate::snapshot::slots::function::NAME) == name
+            };
+            if !program.functions_of(code).iter().any(known) {
+                self.selectors.merged_by_code.push(MergedMember { code, class: owner, name });
+            }
+            self.add(offset, name, Implementation { function: ObjectId::ABSENT, owner, code, classes }, true);
+        }
+    }
+}

@@ -1,0 +1,233 @@
+//! A method's offset is one at which every class that inherits the method has the method's code.
+
+use alloc::vec::Vec;
+
+use hashbrown::{HashMap, HashSet};
+
+use super::{Implementation, Table, WORK_FOR_EACH_ENTRY, slot};
+use crate::grouped::Grouped;
+use crate::program::{ClassId, CodeId, Program};
+use crate::snapshot::ObjectId;
+use crate::snapshot::format::FunctionKind;
+use crate::snapshot::slots::{Kind, function};
+
+/// About one slot in four is open by chance.
+const BITS_FOR_EACH_RELATIVE: usize = 2;
+
+/// An implementation and the offsets it could be at.
+struct Candidate {
+    name: ObjectId,
+    implementation: Implementation,
+    offsets: Vec<i32>,
+    /// Whether it accounts for all the slots that its code has, which proves a single offset.
+    is_whole: bool,
+}
+
+impl Candidate {
+    fn classes_at(&self, program: &Program, offset: i32) -> impl Iterator<Item = ClassId> {
+        let Implementation { classes, code, .. } = &self.implementation;
+        classes
+            .iter()
+            .copied()
+            .filter(move |&class| program.dispatch_entry(slot(offset, class)) == Some(*code))
+    }
+
+    fn at(&self, program: &Program, offset: i32) -> Implementation {
+        let Implementation { function, owner, code, .. } = self.implementation;
+        Implementation { function, owner, code, classes: self.classes_at(program, offset).collect() }
+    }
+}
+
+impl Table<'_> {
+    pub(super) fn place_methods(&mut self) {
+        let mut open = self.candidates();
+        open.retain(|candidate| !(candidate.is_whole && self.place_if_single(candidate, &candidate.offsets)));
+        // Shared code belongs where its name already is, or else where a relative's of that name can be too.
+        for with_relatives in [false, true, false] {
+            open.iter_mut().for_each(|candidate| candidate.offsets = self.free(candidate));
+            let pairs = if with_relatives { self.pairs(&open) } else { HashSet::new() };
+            open.retain(|candidate| {
+                let is_named = |&offset: &i32| {
+                    pairs.contains(&(candidate.name, offset))
+                        || self.selectors.at(offset).iter().any(|selector| selector.name == candidate.name)
+                };
+                let named: Vec<_> = self.free(candidate).into_iter().filter(is_named).collect();
+                !self.place_if_single(candidate, &named)
+            });
+        }
+        // A member is in the table only if it has several implementations, so its relatives have one too.
+        let mut guesses: Vec<_> = open.iter().filter_map(|candidate| self.guess(candidate)).collect();
+        guesses.sort_by_key(|&(relatives, ..)| core::cmp::Reverse(relatives));
+        let mut guessed = HashSet::new();
+        for (_, offset, candidate) in guesses {
+            let implementation = candidate.at(self.program, offset);
+            if implementation.classes.iter().all(|&class| guessed.insert(slot(offset, class))) {
+                self.add(offset, candidate.name, implementation, false);
+            }
+        }
+        self.sort_classes();
+    }
+
+    fn free(&self, candidate: &Candidate) -> Vec<i32> {
+        let is_free = |&offset: &i32| {
+            candidate.classes_at(self.program, offset).all(|class| !self.taken[slot(offset, class)])
+        };
+        candidate.offsets.iter().copied().filter(is_free).collect()
+    }
+
+    fn place_if_single(&mut self, candidate: &Candidate, offsets: &[i32]) -> bool {
+        let &[offset] = offsets else { return false };
+        self.add(offset, candidate.name, candidate.at(self.program, offset), true);
+        true
+    }
+
+    /// The names and offsets that two related classes' methods both fit.
+    fn pairs(&mut self, open: &[Candidate]) -> HashSet<(ObjectId, i32)> {
+        let (mut first, mut pairs) = (HashMap::new(), HashSet::new());
+        for candidate in open {
+            let owner = candidate.implementation.owner;
+            for &offset in &candidate.offsets {
+                let other = *first.entry((candidate.name, offset)).or_insert(owner);
+                if other != owner
+                    && self.spend(64)
+                    && self
+                        .program
+                        .supertypes(owner)
+                        .iter()
+                        .any(|above| self.program.supertypes(other).contains(above))
+                {
+                    pairs.insert((candidate.name, offset));
+                }
+            }
+        }
+        pairs
+    }
+
+    /// The one offset at which the most relatives have open slots, if chance would not give as many.
+    fn guess<'c>(&mut self, candidate: &'c Candidate) -> Option<(usize, i32, &'c Candidate)> {
+        let (program, offsets) = (self.program, self.free(candidate));
+        let families: Vec<_> = program
+            .supertypes(candidate.implementation.owner)
+            .into_iter()
+            .map(|above| program.subtypes(above))
+            .collect();
+        let mut scored = Vec::new();
+        for &offset in &offsets {
+            let open = |family: &&[ClassId]| {
+                family.iter().take_while(|&&class| self.is_open(slot(offset, class))).count()
+            };
+            let counts: Vec<_> = families.iter().map(open).collect();
+            let whole = families
+                .iter()
+                .zip(&counts)
+                .filter(|(family, open)| family.len() == **open)
+                .map(|(_, open)| *open)
+                .max();
+            self.spend(families.len() + counts.iter().sum::<usize>()).then_some(())?;
+            scored.push((whole.unwrap_or(0).saturating_sub(candidate.implementation.classes.len()), offset));
+        }
+        scored.sort_unstable();
+        let (relatives, offset) = scored.pop()?;
+        let is_clear = scored.last().is_none_or(|&(second, _)| second < relatives);
+        (is_clear && BITS_FOR_EACH_RELATIVE * relatives > offsets.len().ilog2() as usize)
+            .then_some((relatives, offset, candidate))
+    }
+
+    /// Every virtual method whose code is in the table, with the offsets that fit it.
+    fn candidates(&mut self) -> Vec<Candidate> {
+        let (program, heap) = (self.program, self.program.heap());
+        let filled = (0..self.taken.len())
+            .filter_map(|index| Some((program.dispatch_entry(index)?.index(), index as u32)));
+        let slots = Grouped::new(program.code_count(), filled);
+        let virtuals = heap.all(Kind::Function).filter(|&function| is_virtual(program, function));
+        let methods: Vec<_> = virtuals
+            .filter_map(|function| {
+                Some((function, program.class_of_function(function)?, heap.get(function, function::NAME)))
+            })
+            .collect();
+        let declared: HashSet<_> = methods.iter().map(|&(_, class, name)| (class, name)).collect();
+
+        let mut candidates = Vec::new();
+        for (function, owner, name) in methods {
+            let Some(code) = program.code_of(function) else { continue };
+            let (slots, mut classes, mut steps) = (slots.get(code.index()), Vec::new(), 0);
+            let mut pending = Vec::from_iter((!slots.is_empty()).then_some(owner));
+            while let Some(class) = pending.pop() {
+                classes.extend(Some(class).filter(|&class| program.is_concrete(class)));
+                pending.extend(
+                    program.subclasses(class).iter().filter(|&&below| !declared.contains(&(below, name))),
+                );
+                steps += 1 + program.subclasses(class).len();
+            }
+            classes.sort_unstable();
+            let (offsets, is_whole) = fitting_offsets(program, code, slots, &classes, &mut steps);
+            if !self.spend(steps + offsets.len() * classes.len()) {
+                break;
+            }
+            if !offsets.is_empty() {
+                candidates.push(Candidate {
+                    name,
+                    implementation: Implementation { function, owner, code, classes },
+                    offsets,
+                    is_whole,
+                });
+            }
+        }
+        candidates
+    }
+}
+
+fn is_virtual(program: &Program, function: ObjectId) -> bool {
+    use FunctionKind::*;
+    !program.is_static(function)
+        && matches!(
+            program.function_kind(function),
+            Regular | Getter | Setter | ImplicitGetter | ImplicitSetter | MethodExtractor
+        )
+}
+
+/// The offsets at which `classes` have `code`, which is in `slots` of the table, and whether they then
+/// account for all those slots.
+fn fitting_offsets(
+    program: &Program,
+    code: CodeId,
+    slots: &[u32],
+    classes: &[ClassId],
+    steps: &mut usize,
+) -> (Vec<i32>, bool) {
+    let (Some(&first), Some(&last)) = (classes.first(), classes.last()) else { return (Vec::new(), false) };
+    let most_steps = *steps + WORK_FOR_EACH_ENTRY * (slots.len() + classes.len());
+    let mut step = || {
+        *steps += 1;
+        *steps < most_steps
+    };
+    let entry = |offset: i32, class: ClassId| program.dispatch_entry(slot(offset, class));
+    let starts = slots.iter().map(|&slot| slot as i32 - first.0 as i32);
+    let exact: Vec<_> = starts
+        .filter(|&offset| {
+            [last].iter().chain(classes).all(|&class| step() && entry(offset, class) == Some(code))
+        })
+        .collect();
+    if !exact.is_empty() || slots.len() >= classes.len() {
+        return (exact, slots.len() == classes.len());
+    }
+    // Some of the classes override it with code that has no function object. Those are whole subtrees.
+    let mut fits = |&offset: &i32| {
+        let inherits = |class: ClassId| {
+            program
+                .ancestry(class)
+                .all(|above| classes.binary_search(&above).is_err() || entry(offset, above) == Some(code))
+        };
+        let class_at = |slot: u32| {
+            Some(ClassId((slot as i32 - offset) as u32)).filter(|class| classes.binary_search(class).is_ok())
+        };
+        slots.iter().rev().all(|&slot| step() && class_at(slot).is_some())
+            && slots.iter().all(|&slot| step() && class_at(slot).is_some_and(inherits))
+    };
+    let mut partial: Vec<_> =
+        classes.iter().map(|class| slots[0] as i32 - class.0 as i32).filter(&mut fits).collect();
+    if partial.len() > 1 {
+        partial.retain(|&offset| classes.iter().all(|&class| step() && entry(offset, class).is_some()));
+    }
+    (partial, true)
+}
