@@ -77,11 +77,15 @@ pub struct Export {
 impl Export {
     /// `addresses` are in the functions that a Frida script hooks.
     #[wasm_bindgen(constructor)]
-    pub fn new(session: &Session, format: &str, _addresses: &[f64]) -> Result<Export, JsError> {
+    pub fn new(session: &Session, format: &str, addresses: &[f64]) -> Result<Export, JsError> {
         let app = session.browser.app();
         let plan = match format {
             "listing" => Plan::Folder(Tree::new(app)),
             "elf" => Plan::Whole(export::symbolized_elf(app)?),
+            "frida" => {
+                let addresses: Vec<_> = addresses.iter().map(|&address| address as u64).collect();
+                Plan::Whole(export::frida_script(app, &addresses)?.into())
+            }
             "ghidra" => Plan::Script(Script::new(app, Tool::Ghidra)),
             "ida" => Plan::Script(Script::new(app, Tool::Ida)),
             "r2" => Plan::Script(Script::new(app, Tool::Radare2)),

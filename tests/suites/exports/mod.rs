@@ -2,6 +2,7 @@
 
 mod elf;
 mod files;
+mod frida;
 mod scripts;
 mod snippets;
 
@@ -10,7 +11,7 @@ use std::os::unix::fs::PermissionsExt;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 
-use dartscope_tests::{Sample, dartscope, output_of};
+use dartscope_tests::{Sample, dartscope, output_of, project_root};
 use libtest_mimic::Trial;
 use tempfile::TempDir;
 
@@ -20,7 +21,10 @@ const HOSTILE_NAME: &str = "`!touch x`;\n'\"<b>{@ab";
 const HOSTILE_STRING: &str = "\n!touch x #{@a";
 
 pub fn trials() -> Vec<Trial> {
-    [elf::trials(), files::trials(), scripts::trials(), snippets::trials()].into_iter().flatten().collect()
+    [elf::trials(), files::trials(), frida::trials(), scripts::trials(), snippets::trials()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 /// A folder that a test works in.
@@ -99,6 +103,11 @@ fn symbols(path: &Path) -> Vec<(u64, u64, String)> {
 
 fn address_of(sample: Sample, name: &str) -> u64 {
     symbols(&sample.path()).iter().find(|symbol| symbol.2 == name).unwrap_or_else(|| panic!("{name}")).0
+}
+
+/// One of this suite's Python programs.
+fn driver(name: &str) -> PathBuf {
+    project_root().join("tests/suites/exports").join(name)
 }
 
 /// The samples' VMs are for this kind of machine only.

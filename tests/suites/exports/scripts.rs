@@ -1,10 +1,10 @@
 //! The scripts for other disassemblers: in radare2's own library, and in models of Ghidra's and IDA's interfaces.
 
-use dartscope_tests::{Sample, needing, output_of, project_root, python_tool, trial};
+use dartscope_tests::{Sample, needing, output_of, python_tool, trial};
 use libtest_mimic::Trial;
 use serde_json::Value;
 
-use super::{FUNCTION, Scratch, address_of, on_linux_x64, symbols};
+use super::{FUNCTION, Scratch, address_of, driver, on_linux_x64, symbols};
 
 const SAMPLE: [&str; 1] = ["sass-3.9-arm64"];
 const LABEL: &str = "touch_x_n_b_ab";
@@ -19,10 +19,6 @@ pub fn trials() -> Vec<Trial> {
     });
     let r2 = if python_tool("r2libr").exists() { r2 } else { r2.with_ignored_flag(true) };
     modelled.into_iter().chain([r2]).collect()
-}
-
-fn driver(name: &str) -> std::path::PathBuf {
-    project_root().join("tests/suites/exports").join(name)
 }
 
 fn radare2([sample]: [Sample; 1]) {

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
 use dartscope_core::export::{self, ExportError, Passage, Script, Tool, Tree};
-use dartscope_core::{App, Function};
+use dartscope_core::{App, Function, FunctionKind};
 use rayon::prelude::*;
 
 use crate::args::{AppFile, Options, ViewName};
@@ -48,6 +48,8 @@ enum Format {
     Excerpt,
     /// A copy of the library with symbols and source lines
     Elf,
+    /// A Frida script that prints the named functions' arguments and results
+    Frida,
     /// Names and comments for radare2
     R2,
     /// Names and comments for Ghidra
@@ -59,7 +61,9 @@ enum Format {
 impl From<ExportError> for Failure {
     fn from(error: ExportError) -> Failure {
         match error {
-            ExportError::NotElf(_) | ExportError::Elf(_) => Failure::Input(error.to_string()),
+            ExportError::NotElf(_) | ExportError::Elf(_) | ExportError::NotAnalysed => {
+                Failure::Input(error.to_string())
+            }
             _ => Failure::Call(error.to_string()),
         }
     }
@@ -89,6 +93,7 @@ pub fn run(app: &App, args: &Export, options: &Options) -> Result<(), Failure> {
         (Format::Ghidra, _) => exporter.script(Tool::Ghidra),
         (Format::Ida, _) => exporter.script(Tool::Ida),
         (_, true) => Err(Failure::Call("This format needs the name or address of a function.".into())),
+        (Format::Frida, _) => exporter.frida(),
         (Format::Html, _) => exporter.save(export::html(&exporter.passages()?, view)),
         (Format::Markdown, _) => exporter.save(export::markdown(&exporter.passages()?, view)),
         (Format::Text, _) => exporter.save(export::plain_text(&exporter.passages()?, view)),
@@ -149,6 +154,16 @@ impl<'a> Exporter<'a> {
                 out.extend_from_slice(script.record(self.app, function).as_bytes());
             })
         })
+    }
+
+    /// A constructor shares its name with its class's allocation stub, which is passed over.
+    fn frida(&self) -> Result<(), Failure> {
+        let mut functions = self.functions()?;
+        if functions.iter().any(|function| function.kind != FunctionKind::Allocation) {
+            functions.retain(|function| function.kind != FunctionKind::Allocation);
+        }
+        let addresses: Vec<_> = functions.iter().map(|function| function.address).collect();
+        self.save(export::frida_script(self.app, &addresses)?)
     }
 
     fn listing(&self) -> Result<(), Failure> {

@@ -3,6 +3,7 @@
 mod elf;
 mod excerpt;
 mod fingerprint;
+mod frida;
 mod passage;
 mod scripts;
 mod snippets;
@@ -13,6 +14,7 @@ use alloc::string::String;
 
 pub use elf::symbolized_elf;
 pub use excerpt::excerpt;
+pub use frida::frida_script;
 pub use passage::Passage;
 pub use scripts::{Script, Tool};
 pub use snippets::{html, markdown, plain_text};
@@ -36,6 +38,10 @@ pub enum ExportError {
     NotElf(&'static str),
     #[error("The ELF file cannot be given symbols: {0}.")]
     Elf(&'static str),
+    #[error("The code at {0:#x} is one of the VM's stubs, which take no Dart arguments.")]
+    Stub(u64),
+    #[error("This app's code is not analysed, so where its functions take their arguments is unknown.")]
+    NotAnalysed,
 }
 
 /// A function's name for a tool that has no way to show that it is inferred.
