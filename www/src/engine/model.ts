@@ -42,6 +42,7 @@ export interface FunctionFacts {
   size: number;
   name: string;
   aliases: string[];
+  inferred_aliases?: string[];
   kind: string;
   library: string | null;
   class_id: number | null;

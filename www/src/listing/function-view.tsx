@@ -24,10 +24,8 @@ function ClassName({ id }: { id: number }): JSX.Element {
 }
 
 function Heading({ facts, listing }: Code): JSX.Element {
-  const aliases =
-    facts.aliases.length > 3
-      ? [...facts.aliases.slice(0, 3), `${facts.aliases.length - 3} more`]
-      : facts.aliases;
+  const marked = facts.aliases.map((alias) => (facts.inferred_aliases?.includes(alias) ? `≈${alias}` : alias));
+  const aliases = marked.length > 3 ? [...marked.slice(0, 3), `${marked.length - 3} more`] : marked;
   const remarks = [
     aliases.length > 0 && `Also the code of ${aliases.join(", ")}.`,
     facts.name_reason,

@@ -43,7 +43,11 @@ impl<'a> List<'a> {
             self.painter.paint(out, DIM, format_args!("{:#010x} {:>7}  ", function.address, function.size));
             self.paint_name(out, function);
             if !function.aliases.is_empty() {
-                self.painter.paint(out, PLAIN, format_args!(" = {}", function.aliases.join(" = ")));
+                self.painter.paint(
+                    out,
+                    PLAIN,
+                    format_args!(" = {}", dartscope_core::export::marked_aliases(function, " = ")),
+                );
             }
             if let Some(library) = &function.library {
                 self.painter.paint(out, DIM, format_args!("  {library}"));

@@ -17,6 +17,10 @@ use crate::paint::{DIM, PLAIN, style};
 const LONGEST_STRING: usize = 120;
 
 pub fn run(app: &App, args: &Xrefs, json: bool, painter: Painter) -> Result<(), Failure> {
+    if app.info().arch == dartscope_core::Arch::Riscv64 {
+        output::tell("note", "riscv64 code is not decoded, so its uses are unknown.");
+        return Ok(());
+    }
     let mut strings = HashMap::new();
     let targets: Vec<Link> = match (&args.string, &args.target) {
         (Some(text), _) => {

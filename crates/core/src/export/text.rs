@@ -49,7 +49,7 @@ impl<F: FnMut(TextPiece)> Lines<'_, F> {
             }
             (self.emit)(TextPiece { text: span.text, kind: span.kind, dim });
         }
-        spans.text().len()
+        spans.text().chars().count() + spans.iter().filter(|span| span.inferred).count()
     }
 
     fn row(&mut self, row: Row) {
@@ -77,6 +77,15 @@ impl<F: FnMut(TextPiece)> Lines<'_, F> {
     }
 }
 
+/// A function's other names, with the inferred ones marked.
+#[doc(hidden)]
+pub fn marked_aliases(function: &Function, separator: &str) -> String {
+    let mark = |alias| if function.inferred_aliases.contains(alias) { INFERRED_MARK } else { "" };
+    let marked: alloc::vec::Vec<_> =
+        function.aliases.iter().map(|alias| [mark(alias), alias].concat()).collect();
+    marked.join(separator)
+}
+
 /// Gives `emit` the heading and the rows of one view, with a newline after each.
 pub fn write_text(function: &Function, listing: &Listing, view: View, emit: &mut impl FnMut(TextPiece)) {
     write_rows(function, listing, view, &(0..=u64::MAX), emit);
@@ -100,7 +109,7 @@ pub(super) fn write_rows(
         library.0, library.1, function.size, function.address
     ));
     if !function.aliases.is_empty() {
-        lines.margin(format_args!("  ; also the code of {}\n", function.aliases.join(", ")));
+        lines.margin(format_args!("  ; also the code of {}\n", marked_aliases(function, ", ")));
     }
     for remark in function.name_reason.into_iter().chain(listing.limitation()) {
         lines.margin(format_args!("  ; {remark}\n"));

@@ -11,7 +11,6 @@ use crate::analysis::{Analyzer, Fact, Scanned};
 use crate::isa::{RegisterNames, Token};
 use crate::program::{CodeId, Descriptor, NameSource, Program, SourceMap};
 use crate::snapshot::ObjectId;
-use crate::snapshot::format::FunctionKind;
 use crate::snapshot::slots::call_site;
 
 const MNEMONIC_WIDTH: usize = 6;
@@ -231,7 +230,7 @@ impl<'a> Annotated<'a> {
         let has_implicit = function.map_or(callee.is_none(), |function| {
             !program.is_static(function)
                 || program.is_closure(function)
-                || program.function_kind(function) == FunctionKind::Constructor
+                || program.constructs_with_hidden_argument(function)
         });
         match callee {
             Some(callee) => self.analyzer.write_code(out, callee),

@@ -132,8 +132,7 @@ impl Writer<'_> {
 
     fn direct_call(&mut self, id: CodeId, arguments: &Arguments, constructs: bool) {
         let (program, name, values) = (self.program, self.program.code_name(id), &arguments.values[..]);
-        let (link, inferred) =
-            (Link::Function(program.range(id).address), name.source == NameSource::Reference);
+        let (link, inferred) = (Link::Function(program.range(id).address), name.inferred);
         let function = program.functions_of(id).first().copied().unwrap_or_default();
         if let (Some(parts), [only]) = (self.template_parts(&name.name, values), values) {
             return self.template(parts.unwrap_or(&[only.value]));
@@ -143,6 +142,11 @@ impl Writer<'_> {
             && !program.renames().code.contains_key(&id)
             && name.source != NameSource::Symbols;
         match (program.function_kind(function), values) {
+            (FunctionKind::Constructor, _) if !program.constructs_with_hidden_argument(function) => {
+                self.analyzer.write_code(self.out, id);
+                self.class_type_arguments(program.class_of_function(function), arguments.type_arguments);
+                self.arguments(None, values);
+            }
             (FunctionKind::Constructor, [first, rest @ ..]) if constructs || program.is_static(function) => {
                 let generic = if constructs {
                     self.body

@@ -459,7 +459,8 @@ impl<'a> Writer<'a> {
             self.plain(".").out.format(SpanKind::Internal, None, format_args!("at{}", 8 * u32::from(width)));
             self.plain("(").value(index, Representation::Raw, Binding::Product);
             self.out.plain(" * ").format(SpanKind::Number, None, format_args!("{}", 1u32 << shift.min(8)));
-            self.out.plain(" + ").format(SpanKind::Number, None, format_args!("{offset:#x}")).plain(")");
+            self.out.plain(if offset < 0 { " - " } else { " + " });
+            self.out.format(SpanKind::Number, None, format_args!("{:#x}", offset.unsigned_abs())).plain(")");
         }
     }
 }

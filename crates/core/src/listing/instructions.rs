@@ -47,9 +47,10 @@ pub enum Note {
     /// Passes a descriptor. `positional` includes the receiver, and `named` is in the order of the call.
     #[non_exhaustive]
     Arguments { text: String, type_arguments: u32, positional: u32, named: Vec<String> },
-    /// Calls through the dispatch table; `selectors` are the member names that it can be.
+    /// Calls through the dispatch table; `selectors` are the member names that it can be. They are
+    /// `inferred` unless the table itself allows no others.
     #[non_exhaustive]
-    Dispatch { text: String, selectors: Vec<String> },
+    Dispatch { text: String, selectors: Vec<String>, inferred: bool },
     /// Calls the member `selector` of a `dynamic` value.
     #[non_exhaustive]
     Dynamic { text: String, selector: String },
@@ -89,14 +90,14 @@ impl Annotated<'_> {
                 target,
                 name: program.code_at(target).map(|id| program.code_name(id).name.clone()),
             },
-            Fact::Dispatch(offset) => Note::Dispatch {
-                text,
-                selectors: self
-                    .members(index, offset)
-                    .iter()
-                    .map(|member| member.name(program).into_owned())
-                    .collect(),
-            },
+            Fact::Dispatch(offset) => {
+                let members = self.members(index, offset);
+                Note::Dispatch {
+                    text,
+                    selectors: members.iter().map(|member| member.name(program).into_owned()).collect(),
+                    inferred: members.iter().any(|&member| self.is_inferred(member, members.len(), offset)),
+                }
+            }
             Fact::Dynamic(site) => {
                 Note::Dynamic { text, selector: name(program.heap().get(site, call_site::NAME)) }
             }

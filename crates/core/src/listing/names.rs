@@ -78,6 +78,11 @@ impl Analyzer {
 
     /// The field at an untagged offset of an instance of `class`.
     pub(crate) fn write_field(&self, out: &mut Markup, class: Option<ClassId>, offset: i32) {
+        // Nothing lies before an object's start: this is a pointer into the middle of some data.
+        if offset < 0 {
+            out.format(SpanKind::Internal, None, format_args!("at(-{:#x})", offset.unsigned_abs()));
+            return;
+        }
         let field = self.field_name(class, offset);
         let link = field.class.map(|class| Link::Field(class.0, offset as u32));
         out.span(SpanKind::Field, link, |text| text.push_str(&field.name)).inferred_if(field.inferred);

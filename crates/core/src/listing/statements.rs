@@ -157,7 +157,7 @@ impl Writer<'_> {
                 if functions.len() > 1 {
                     self.out
                         .separate(" ")
-                        .plain(&alloc::format!("or one of {} with the same code", functions.len() - 1));
+                        .plain(&alloc::format!("code shared with {} more", functions.len() - 1));
                 }
             }
             Some(Callee::Virtual(offset)) => {

@@ -169,6 +169,12 @@ impl Program {
         }
     }
 
+    /// Whether it is a constructor that gets its new instance, or its type arguments, as a first argument.
+    pub fn constructs_with_hidden_argument(&self, function: ObjectId) -> bool {
+        self.function_kind(function) == FunctionKind::Constructor
+            && (!self.is_static(function) || self.snapshot.format.factory_type_parameter)
+    }
+
     /// The strings that name the type parameters of a class or a function.
     pub fn type_parameter_names(&self, declared: ObjectId) -> Vec<ObjectId> {
         let heap = self.heap();

@@ -132,8 +132,7 @@ impl Program {
     /// library's implementation classes behind their interfaces.
     pub fn visible_class_name(&self, id: ClassId) -> Cow<'_, str> {
         match self.predefined_name(id) {
-            // The release that did away with the VM's own snapshot also stopped hiding this one.
-            None if self.snapshot.format.vm_snapshot && self.is_future(id) => "Future".into(),
+            None if self.snapshot.format.public_future_name && self.is_future(id) => "Future".into(),
             Some(simd @ ("Float32x4" | "Int32x4" | "Float64x2")) => simd.into(),
             Some("TypedList" | "ExternalTypedList") => match self.snapshot.class_ids.element(id.0) {
                 Some(element) => format!("{}List", element.name).into(),

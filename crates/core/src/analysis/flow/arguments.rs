@@ -58,6 +58,23 @@ impl Analyzer {
         shared
     }
 
+    /// Some of the implementations that a call can reach. Unrelated members of one name, such as the `[]` of
+    /// lists and of maps, can share an offset and still take their arguments in different places.
+    pub(super) fn sample_of(&self, member: Member, body: &Body, call: &Call) -> Vec<CodeId> {
+        let mut sample: Vec<_> = member.code().take(SAMPLED_IMPLEMENTATIONS).collect();
+        let shared = self.shared_convention(sample.iter().copied());
+        let is_mixed = !shared.registers.is_empty() && !shared.stack.is_empty();
+        let on_stack = |id: &CodeId| {
+            let convention = self.least_convention(*id);
+            convention.registers.is_empty() && !convention.stack.is_empty()
+        };
+        if is_mixed && sample.iter().any(on_stack) {
+            let wanted = self.receiver_is_on_stack(body, call);
+            sample.retain(|id| on_stack(id) == wanted);
+        }
+        sample
+    }
+
     pub(super) fn arguments(
         &self,
         body: &Body,
@@ -88,7 +105,7 @@ impl Analyzer {
         }
         let callees: Vec<_> = match (call.callee, members) {
             (Callee::Dart(id), _) => alloc::vec![id],
-            (_, [member]) => member.code().take(SAMPLED_IMPLEMENTATIONS).collect(),
+            (_, &[member]) => self.sample_of(member, body, call),
             _ => Vec::new(),
         };
         let convention = self.shared_convention(callees.iter().copied());
@@ -173,6 +190,11 @@ impl Analyzer {
             },
         ));
         all.extend(on_stack);
+        let declared = members
+            .iter()
+            .map(|member| member.parameter_count(program))
+            .reduce(|one, other| one.filter(|_| one == other));
+        all.truncate(declared.flatten().filter(|_| stack.is_empty() && floats == 0).unwrap_or(usize::MAX));
 
         if let Some(descriptor) = descriptor {
             all.iter_mut()

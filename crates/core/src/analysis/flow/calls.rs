@@ -277,7 +277,10 @@ impl Machine<'_> {
                 && !matches!(self.node(self.peek(reg)), Node::High(_) | Node::Machine | Node::Opaque)
                 && !self.is_spare_copy(reg)
         };
-        let fresh = held.iter().rposition(is_argument).map_or(0, |last| last as u8 + 1);
+        // The register that the receiver was copied from is no argument, so neither is any after it.
+        let is_source = |&reg: &Reg| self.peek(reg) == self.peek(held[0]) && !self.is_for_callee(reg);
+        let usable = held.iter().skip(1).position(is_source).map_or(held.len(), |before| before + 1);
+        let fresh = held[..usable].iter().rposition(is_argument).map_or(0, |last| last as u8 + 1);
         let start = self.body.operands.len() as u32;
         for &reg in held {
             self.body.operands.push(self.peek(reg));

@@ -280,7 +280,7 @@ impl Knowledge<'_> {
         objects.map(|&value| self.look_up(value, body.definition(value).block, depth)).reduce(both)?
     }
 
-    fn result_of(&self, id: CodeId) -> Option<Known> {
+    pub(super) fn result_of(&self, id: CodeId) -> Option<Known> {
         let program = &self.analyzer.program;
         if let Returns::Instance(class) = self.analyzer.summary(id).returns {
             return Some(Known::Exactly(class));

@@ -7,7 +7,6 @@ use super::node::Place;
 use super::representation::Representation;
 use crate::analysis::Analyzer;
 use crate::program::CodeId;
-use crate::snapshot::format::FunctionKind;
 
 /// How many calls deep a parameter that is only passed on is followed.
 const FORWARDING_DEPTH: u32 = 4;
@@ -132,8 +131,7 @@ impl Analyzer {
             || may_use_registers && convention.stack.is_empty()
         {
             let has_implicit = !function.is_null()
-                && (program.has_receiver(function)
-                    || program.function_kind(function) == FunctionKind::Constructor);
+                && (program.has_receiver(function) || program.constructs_with_hidden_argument(function));
             if uses_registers && has_implicit && convention.registers.is_empty() {
                 convention.registers.push(Representation::Tagged);
             }

@@ -13,7 +13,7 @@ use super::summary::Returns;
 use crate::analysis::{Analyzer, Scanned};
 use crate::isa::{BinaryOp, CompareKind};
 use crate::program::{
-    ClassId, CodeId, FrameFunction, NamedSelector, Program, Selector, SourceMap, package_of,
+    ClassId, CodeId, FrameFunction, NamedSelector, Program, Selector, SourceMap, operator_arity, package_of,
 };
 use crate::snapshot::ObjectId;
 
@@ -44,6 +44,16 @@ impl<'a> Member<'a> {
             Member::Placed(selector) => &selector.classes,
             Member::Named(selector) => &selector.classes,
         }
+    }
+
+    /// With the receiver, where its kind or a signature gives the number.
+    pub fn parameter_count(self, program: &Program) -> Option<usize> {
+        let Member::Placed(selector) = self else { return None };
+        selector
+            .implementations
+            .iter()
+            .take(SAMPLED_IMPLEMENTATIONS)
+            .find_map(|one| program.parameter_count(one.function))
     }
 
     /// The code of its implementations.
@@ -150,26 +160,77 @@ impl<'a> Narrowing<'a, '_> {
         for (call, members) in body.calls.iter().zip(&mut all).filter(|(_, members)| members.len() > 1) {
             self.by_place(call, members);
             self.by_receiver(call, members);
-
             keep(members, |member| self.fits_result(usage[call.result.index()], member));
         }
+        self.by_source_of_receiver(&mut all);
         self.by_other_calls(&mut all);
         for (call, members) in body.calls.iter().zip(&mut all).filter(|(_, members)| members.len() > 1) {
+            self.by_setup(call, members);
             self.by_likelihood(call, usage[call.result.index()], members);
+            self.by_enclosing_name(call, members);
         }
+        self.by_source_of_receiver(&mut all);
         self.by_other_calls(&mut all);
         all
+    }
+
+    /// A receiver that another virtual call returned can be of the classes that its implementations return.
+    fn by_source_of_receiver(&self, all: &mut [Vec<Member<'a>>]) {
+        let body = self.knowledge.body;
+        for (index, call) in body.calls.iter().enumerate() {
+            let Some(Node::Call(source)) = body.receiver(call).map(|receiver| body.node(receiver)) else {
+                continue;
+            };
+            let (2.., &[source]) = (all[index].len(), &all[source as usize][..]) else { continue };
+            let returned = |id| self.knowledge.result_of(id).map(Known::class);
+            let classes: Vec<_> = source.code().take(SAMPLED_IMPLEMENTATIONS).filter_map(returned).collect();
+            let program = &self.analyzer.program;
+            keep(&mut all[index], |member| {
+                classes.iter().any(|&class| overlap(member.classes(), program.subtypes(class)))
+            });
+        }
+    }
+
+    /// Prefers the members that read just what the call sets up.
+    fn by_setup(&self, call: &Call, members: &mut Vec<Member<'a>>) {
+        let body = self.knowledge.body;
+        let taken =
+            |member| self.analyzer.shared_convention(self.analyzer.sample_of(member, body, call).into_iter());
+        if call.descriptor.is_some() {
+            return;
+        }
+        let (registers, receiver) = (body.list(call.registers), body.receiver(call).unwrap_or_default());
+        if body.list(call.stack).first().is_some_and(|&first| body.same(first, receiver)) {
+            return keep(members, |member| taken(member).stack.len() == call.stack.count as usize);
+        }
+        keep(members, |member| {
+            let count = taken(member).registers.len();
+            count >= call.fresh[0].into()
+                && !registers.iter().take(count).skip(1).any(|&value| body.same(value, receiver))
+        });
+        keep(members, |member| taken(member).floats >= call.fresh[1].into());
+    }
+
+    /// A wrapper forwards to the member of its own name, and so does an inlined call whose guess of the class failed.
+    fn by_enclosing_name(&self, call: &Call, members: &mut Vec<Member<'a>>) {
+        let program = &self.analyzer.program;
+        if let Some(name) = self.function_of(call).map(|function| program.member_name(function)) {
+            keep(members, |member| member.name(program) == name);
+        }
+    }
+
+    /// The function that a call was written in.
+    fn function_of(&self, call: &Call) -> Option<ObjectId> {
+        match self.source.frames_ending_at(self.code.end_of(call.at as usize)).next()?.function {
+            FrameFunction::Object(function) => Some(function),
+            _ => None,
+        }
     }
 
     /// The library that a call was written in.
     fn library_of(&self, call: &Call) -> Option<ObjectId> {
         let program = &self.analyzer.program;
-        let FrameFunction::Object(function) =
-            self.source.frames_ending_at(self.code.end_of(call.at as usize)).next()?.function
-        else {
-            return None;
-        };
-        let class = program.class_of_function(function)?;
+        let class = program.class_of_function(self.function_of(call)?)?;
         program.library_of(program.mixin(class).unwrap_or(class))
     }
 
@@ -200,12 +261,17 @@ impl<'a> Narrowing<'a, '_> {
 
     fn fits_arguments(&self, call: &Call, member: Member) -> bool {
         let (analyzer, program, body) = (self.analyzer, &self.analyzer.program, self.knowledge.body);
-        let sample = || member.code().take(SAMPLED_IMPLEMENTATIONS);
+        let sample = analyzer.sample_of(member, body, call);
         let descriptor = call.descriptor.and_then(|id| program.descriptor(id));
-        if descriptor.is_none() && sample().any(|id| analyzer.summary(id).reads_descriptor) {
+        if descriptor.is_none() && sample.iter().any(|&id| analyzer.summary(id).reads_descriptor) {
             return false;
         }
-        let convention = analyzer.shared_convention(sample());
+        // Getters, setters and operators have neither type parameters nor optional ones.
+        let name = member.name(program);
+        if descriptor.is_some() && (name.contains(':') || operator_arity(&name).is_some()) {
+            return false;
+        }
+        let convention = analyzer.shared_convention(sample.into_iter());
         let stack = call.stack.count as usize
             - usize::from(
                 descriptor.as_ref().is_some_and(|descriptor| descriptor.type_arguments > 0)
@@ -224,24 +290,25 @@ impl<'a> Narrowing<'a, '_> {
         };
         let (in_register, on_stack) =
             (is_first(body.list(call.registers), 1), is_first(body.list(call.stack), 2));
-        if !convention.registers.is_empty() && !in_register && on_stack {
+        if !convention.registers.is_empty() && on_stack && (!in_register || descriptor.is_none()) {
             return false;
         }
         let least = match &descriptor {
             Some(descriptor) => descriptor.count as usize,
             None if program.layout.word == 4 => 1 + usize::from(stack > 1 || !on_stack && call.fresh[0] > 1),
             None if on_stack => stack,
-            None => usize::from(call.fresh[0].max(1) + call.fresh[1]) + stack,
+            // Any value but a constant may be in its register only because a loop or a merge keeps it there.
+            None => {
+                let is_constant = |&value: &Value| matches!(body.node(value), Node::Object(_) | Node::Int(_));
+                let fresh = &body.list(call.registers)[..call.fresh[0].into()];
+                fresh.iter().rposition(is_constant).unwrap_or(0) + 1 + stack
+            }
         };
         let is_exact = descriptor.is_some()
             || on_stack && convention.registers.is_empty() && (program.layout.word == 8 || stack == 1);
-        let Member::Placed(selector) = member else { return true };
-        let declared = selector
-            .implementations
-            .iter()
-            .take(SAMPLED_IMPLEMENTATIONS)
-            .find_map(|one| program.parameter_count(one.function));
-        declared.is_none_or(|count| if is_exact { count == least } else { count >= least })
+        member
+            .parameter_count(program)
+            .is_none_or(|count| if is_exact { count == least } else { count >= least })
     }
 
     fn usage(&self) -> Vec<Usage> {
@@ -338,11 +405,8 @@ impl<'a> Narrowing<'a, '_> {
             keep(members, |member| summaries(member).all(|summary| summary.result != Representation::Tagged));
         }
         // A descriptor is for optional parameters, or for type arguments, which a callee need not look at.
-        if call
-            .descriptor
-            .and_then(|id| program.descriptor(id))
-            .is_some_and(|descriptor| descriptor.type_arguments == 0)
-        {
+        let descriptor = call.descriptor.and_then(|id| program.descriptor(id));
+        if descriptor.is_some_and(|descriptor| descriptor.type_arguments == 0) {
             keep(members, |member| summaries(member).any(|summary| summary.reads_descriptor));
         }
         keep(members, |member| !matches!(member, Member::Placed(selector) if !selector.certain));

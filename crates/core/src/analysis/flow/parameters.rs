@@ -108,7 +108,9 @@ impl Analyzer {
         let implicit = match program.function_kind(function) {
             _ if function.is_null() => None,
             FunctionKind::Closure | FunctionKind::TearOff => Some(Role::Closure),
-            FunctionKind::Constructor if program.is_static(function) => Some(Role::TypeArguments),
+            FunctionKind::Constructor if program.is_static(function) => {
+                program.constructs_with_hidden_argument(function).then_some(Role::TypeArguments)
+            }
             _ => program.has_receiver(function).then_some(Role::This),
         };
         if let Some(role) = implicit {

@@ -178,6 +178,10 @@ pub struct Format {
     pub base_objects: &'static [Base],
     /// False where one snapshot holds everything.
     pub vm_snapshot: bool,
+    /// Whether `_Future` goes by the name `Future`.
+    pub public_future_name: bool,
+    /// Whether a factory's first parameter is its type arguments. Otherwise it takes them as a generic function does.
+    pub factory_type_parameter: bool,
 
     /// Whether each object, rather than its cluster, says if it is canonical.
     pub canonical_per_object: bool,

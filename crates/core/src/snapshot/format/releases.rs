@@ -59,6 +59,8 @@ const V2_10: Format = Format {
         Other(14), Descriptors(32), Other(43),
     ],
     vm_snapshot: true,
+    public_future_name: true,
+    factory_type_parameter: true,
 
     canonical_per_object: true,
     set_layout: SetLayout::None,
@@ -423,6 +425,8 @@ const V3_13: Format = Format {
     class_edits: &[After("TwoByteString", "LinkedHashBase")],
     base_objects: &[Null, False, True, Sentinel, Other(3)],
     vm_snapshot: false,
+    public_future_name: false,
+    factory_type_parameter: false,
 
     class_allocation: Allocation::Fixed,
     closure_allocation: Allocation::Lengths,
