@@ -173,6 +173,22 @@ test.describe(() => {
   });
 });
 
+test("a virtual call lists a package's implementations before the SDK's", async ({ page, site }) => {
+  await site.open();
+  await openSample(page, "app-3.10-arm64");
+  await showFunction(page, "FlutterPatcher.applyPatchBytes");
+  await page.keyboard.press("1");
+  // The compiler removed one of its handlers, whose entry in the table is left at offset 0.
+  await expect(listing(page).getByRole("row").first()).toContainText("if (");
+  await listing(page).press("End");
+  await listing(page).locator('[data-link^="virtual:"]').first().click();
+  const targets = page.getByRole("dialog", { name: "Virtual call" }).getByRole("link");
+  await expect(targets.filter({ hasText: /^(PatchBootDiagnostic|DateTime)\.toString$/ })).toHaveText([
+    /^PatchBootDiagnostic/,
+    /^DateTime/,
+  ]);
+});
+
 test("a large app's lists draw only what is in view", async ({ page, site }) => {
   await site.open();
   await openSample(page, "flet-3.11-arm64");

@@ -13,7 +13,7 @@ use super::{Link, Markup, SpanKind};
 use crate::analysis::flow::Member;
 use crate::analysis::{Analyzer, Fact, Scanned};
 use crate::isa::{Reg, RegisterNames};
-use crate::program::{ClassId, CodeId, FieldValue, StaticId};
+use crate::program::{ClassId, CodeId, FieldValue, Origin, StaticId};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{Kind, field};
 use crate::snapshot::vm::ThreadFieldKind;
@@ -140,7 +140,12 @@ impl Analyzer {
             }
             Member::Named(selector) => selector.code.iter().map(|&code| (code, None)).collect::<Vec<_>>(),
         };
-        card.each(members.iter().flat_map(functions), |card, index, (code, function)| {
+        // The app's own come first, because a long list is cut.
+        let mut reached: Vec<_> = members.iter().flat_map(functions).collect();
+        reached.sort_by_cached_key(|&(code, _)| {
+            program.library_of_code(code).map_or(Origin::Vm, |url| program.origin_of(&url))
+        });
+        card.each(reached, |card, index, (code, function)| {
             card.row(if index == 0 { "can reach" } else { "" }, |out| match function {
                 Some((one, name)) if one.function.is_null() => {
                     let text = format!("{}.{}", program.class_name(one.owner), program.identifier(name));

@@ -115,9 +115,11 @@ fn labels(code: &Annotated, statements: Option<&Statements>) -> Vec<Label> {
             .zip(&statements.is_target)
             .filter(|(_, is_target)| **is_target)
             .for_each(|(block, _)| labels[block.instructions.start] = Label::Shown);
-        (0..).zip(&graph.handlers).for_each(|(handler, &block)| {
-            labels[graph.block(block).instructions.start] = Label::Handler(handler)
-        });
+        // A handler that the compiler removed keeps its entry in the table, with offset 0.
+        (0..)
+            .zip(graph.handlers.iter().map(|&block| graph.block(block).instructions.start))
+            .filter(|&(_, start)| start != 0)
+            .for_each(|(handler, start)| labels[start] = Label::Handler(handler));
     }
     labels
 }
