@@ -24,6 +24,16 @@ test("a statement and its instruction have one arrow, which ends at the label", 
   expect(arrowsOf(rows)).toEqual([{ from: 0, to: 2, lane: 0 }]);
 });
 
+test("a branch inside one statement leads forward to its instruction", () => {
+  const rows = [
+    row("statement", 8),
+    row("instruction", 0, { target: 8 }),
+    row("instruction", 4),
+    row("instruction", 8),
+  ];
+  expect(arrowsOf(rows)).toEqual([{ from: 1, to: 3, lane: 0 }]);
+});
+
 test("arrows beyond the last lane have none", () => {
   const count = 2 * (LANES + 1);
   const nested = Array.from({ length: count }, (_, index) =>

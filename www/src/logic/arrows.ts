@@ -16,7 +16,9 @@ export interface Arrow {
 export function arrowsOf(rows: Row[]): Arrow[] {
   const places = new Map<number, number>();
   rows.forEach(({ kind, address }, position) => {
-    if (kind === "label" || !places.has(address)) places.set(address, position);
+    // A statement stands above instructions that come before its address, so any other row is a better end.
+    const earlier = rows[places.get(address) ?? -1];
+    if (!earlier || earlier.kind === "statement" || kind === "label") places.set(address, position);
   });
   const arrows: Arrow[] = [];
   let statementTarget: number | undefined;

@@ -19,8 +19,14 @@ test("slow paths and blocks with nothing to show are left out, and the edges go 
     [1, [0]],
     [3, [1, 2]],
   ]);
+  expect(nodes[0]?.edges).toEqual([{ to: 1, kind: "always" }]);
+});
+
+test("a branch's first successor is the way taken", () => {
+  const rows = [0, 1, 2].map((address) => row("statement", address));
+  const { nodes } = graphOf([block(0, [2, 1]), block(1, [2]), block(2, [])], rows, [0, 1, 2], false, 0);
   expect(nodes[0]?.edges).toEqual([
-    { to: 1, kind: "taken" },
+    { to: 2, kind: "taken" },
     { to: 1, kind: "not-taken" },
   ]);
 });

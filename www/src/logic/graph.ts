@@ -48,6 +48,11 @@ export function graphOf(
     node.rows.every((index) => rows[index]?.kind === "label") &&
     next(node).length === 1 &&
     next(node).every(({ block }) => block.address > node.block.address);
+  const endOf = (successor: GraphNode): GraphNode => {
+    let end = successor;
+    while (isPassed(end)) end = next(end)[0] ?? end;
+    return end;
+  };
 
   const kept = all.filter((node) => (slowPaths || !node.block.slow_path) && !isPassed(node));
   const middle = kept.findLastIndex(({ block }) => block.address <= near);
@@ -55,12 +60,11 @@ export function graphOf(
   const nodes = kept.slice(first, first + MOST_NODES);
   const numbers = new Map(nodes.map((node, number) => [node, number]));
   for (const node of nodes) {
-    const successors = next(node);
-    successors.forEach((successor, order) => {
-      let end = successor;
-      while (isPassed(end)) end = next(end)[0] ?? end;
+    // Both ways of a branch that became an expression, such as `a ?? b`, have one end.
+    const ends = [...new Set(next(node).map(endOf))];
+    ends.forEach((end, order) => {
       const to = numbers.get(end);
-      const kind = successors.length !== 2 ? "always" : order === 0 ? "taken" : "not-taken";
+      const kind = ends.length !== 2 ? "always" : order === 0 ? "taken" : "not-taken";
       if (to !== undefined) node.edges.push({ to, kind });
     });
   }

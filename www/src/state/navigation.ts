@@ -7,6 +7,7 @@ import { closeCard } from "./overlays.ts";
 
 /** Browsers limit how often the URL can change. */
 const SETTLE_MS = 300;
+const PAGE = location.href.replace(/#.*/, "");
 
 export const route = signal(parseRoute(location.hash));
 /** Parts of it, for what should not be drawn again at every step. */
@@ -85,8 +86,9 @@ export function back(): void {
   if (depth() > 0) history.back();
 }
 
+/** A whole address, because a bare fragment reads as a skip link to an element of the page. */
 export function hrefOf(change: Partial<Route>): string {
-  return formatRoute({ ...route.peek(), ...change });
+  return PAGE + formatRoute({ ...route.peek(), ...change });
 }
 
 addEventListener("popstate", () => {
