@@ -1,9 +1,12 @@
-/** Takes the pictures in docs/images from dist/: `npx tsx scripts/site/screenshots.ts`. */
+/** Takes the pictures in docs/images from dist/ and the sample below: `npx tsx scripts/site/screenshots.ts`. */
 
 import { fileURLToPath } from "node:url";
 import { chromium } from "@playwright/test";
+import { drop } from "../../tests/browser/harness/files.ts";
 import { findProgram } from "../../tests/browser/harness/programs.ts";
+import { cachedPath, sampleWithId } from "../samples/manifest.ts";
 
+const SAMPLE = "app-3.10-arm64";
 const SETTLE_MS = 1500;
 const inProject = (path: string): URL => new URL(`../../${path}`, import.meta.url);
 
@@ -27,22 +30,22 @@ async function show(name: string): Promise<void> {
 }
 
 async function take(name: string): Promise<void> {
-  await page.mouse.move(0, 0);
   await page.waitForTimeout(SETTLE_MS);
   await page.screenshot({ path: fileURLToPath(inProject(`docs/images/${name}.png`)) });
 }
 
 await page.goto(inProject("dist/dartscope.html").href);
-await page.getByRole("button", { name: "Try a sample" }).click();
+await page.getByRole("button", { name: "Try a sample" }).waitFor();
+await drop(page, cachedPath(sampleWithId(SAMPLE)));
 await page.getByRole("region", { name: "URLs and hosts" }).waitFor();
-await show("ExecutableOptions._listSourceDirectory");
-await press("x");
+await show("FlutterPatcher.applyPatch");
+await press("1", "x");
 await take("screenshot");
-await search("source map");
+await search("patch");
 await take("search");
 await press("Escape");
 await page.emulateMedia({ colorScheme: "dark" });
-await show("ExecutableOptions._isWindowsPath");
-await press("o", "1", "v", "c");
+await show("FlutterPatcher.applyPatchBytes");
+await press("o", "v", "c");
 await take("graph");
 await browser.close();
