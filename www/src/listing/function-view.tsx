@@ -24,7 +24,9 @@ function ClassName({ id }: { id: number }): JSX.Element {
 }
 
 function Heading({ facts, listing }: Code): JSX.Element {
-  const marked = facts.aliases.map((alias) => (facts.inferred_aliases?.includes(alias) ? `≈${alias}` : alias));
+  const marked = facts.aliases.map((alias) =>
+    facts.inferred_aliases?.includes(alias) ? `≈${alias}` : alias,
+  );
   const aliases = marked.length > 3 ? [...marked.slice(0, 3), `${marked.length - 3} more`] : marked;
   const remarks = [
     aliases.length > 0 && `Also the code of ${aliases.join(", ")}.`,
