@@ -31,6 +31,15 @@ test("a branch's first successor is the way taken", () => {
   ]);
 });
 
+test("blocks that only a hidden slow path sets apart are one node", () => {
+  const blocks = [block(0, [2, 1]), block(1, []), block(2, [1], true)];
+  const rows = [row("statement", 1), row("instruction", 0), row("instruction", 1)];
+  const rowsOfNodes = (slowPaths: boolean) =>
+    graphOf(blocks, rows, [0, 1, 2], slowPaths, 0).nodes.map((node) => node.rows);
+  expect(rowsOfNodes(false)).toEqual([[0, 1, 2]]);
+  expect(rowsOfNodes(true)).toEqual([[1], [0, 2], []]);
+});
+
 test("an empty loop ends", () => {
   expect(graphOf([block(0, [1]), block(1, [0])], [], [], false, 0).nodes[0]?.edges).toEqual([
     { to: 0, kind: "always" },
@@ -40,7 +49,7 @@ test("an empty loop ends", () => {
 test("a huge function keeps the blocks around the cursor", () => {
   const all = Array.from({ length: 1000 }, (_, address) => address);
   const graph = graphOf(
-    all.map((at) => block(at, [at + 1])),
+    all.map((at) => block(at, [at + 2, at + 1])),
     all.map((at) => row("statement", at)),
     all,
     false,
@@ -56,6 +65,14 @@ test("successors are laid out below, side by side, with a path for each edge", (
   expect(Math.min(left?.y ?? 0, right?.y ?? 0)).toBeGreaterThan((top?.y ?? 0) + 40);
   expect(Math.abs((left?.x ?? 0) - (right?.x ?? 0))).toBeGreaterThan(100);
   expect(nodes.map(({ paths }) => paths.length)).toEqual([2, 1, 0]);
+});
+
+test("a tall handler stands beside the rest, and does not stretch its edges", () => {
+  const body = [[1], []].map((successors) => ({ width: 100, height: 40, successors }));
+  const alone = layOut(body);
+  const { nodes } = layOut([...body, { width: 100, height: 900, successors: [] }]);
+  expect(nodes.slice(0, 2)).toEqual(alone.nodes);
+  expect(nodes[2]?.x).toBeGreaterThanOrEqual(alone.width);
 });
 
 test("zooming and pinching keep a point still, and fitting centres", () => {

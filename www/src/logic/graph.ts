@@ -29,6 +29,25 @@ function blockIndexAt(blocks: Block[], address: number): number {
   return low;
 }
 
+/** Joins blocks that only a hidden branch, such as a stack check's, sets apart. Updates `endsOf`. */
+function joinRuns(nodes: GraphNode[], endsOf: Map<GraphNode, GraphNode[]>, rows: Row[]): GraphNode[] {
+  const entries = new Map<GraphNode, number>();
+  for (const end of [...endsOf.values()].flat()) entries.set(end, (entries.get(end) ?? 0) + 1);
+  const runs: GraphNode[] = [];
+  for (const node of nodes) {
+    const run = runs.at(-1);
+    const ends = run && endsOf.get(run);
+    const isLabelled = rows[node.rows[0] ?? -1]?.kind === "label";
+    if (run && ends?.length === 1 && ends[0] === node && entries.get(node) === 1 && !isLabelled) {
+      for (const index of node.rows) run.rows.push(index);
+      endsOf.set(run, endsOf.get(node) ?? []);
+    } else runs.push(node);
+  }
+  // A statement stands above its instructions, which may start in an earlier block.
+  for (const run of runs) run.rows.sort((a, b) => a - b);
+  return runs;
+}
+
 /** Blocks that show nothing but a label are passed through. A large function keeps the part around `near`. */
 export function graphOf(
   blocks: Block[],
@@ -54,14 +73,16 @@ export function graphOf(
     return end;
   };
 
-  const kept = all.filter((node) => (slowPaths || !node.block.slow_path) && !isPassed(node));
+  const drawn = all.filter((node) => (slowPaths || !node.block.slow_path) && !isPassed(node));
+  // Both ways of a branch that became an expression, such as `a ?? b`, have one end.
+  const endsOf = new Map(drawn.map((node) => [node, [...new Set(next(node).map(endOf))]]));
+  const kept = joinRuns(drawn, endsOf, rows);
   const middle = kept.findLastIndex(({ block }) => block.address <= near);
   const first = Math.max(0, Math.min(middle - MOST_NODES / 2, kept.length - MOST_NODES));
   const nodes = kept.slice(first, first + MOST_NODES);
   const numbers = new Map(nodes.map((node, number) => [node, number]));
   for (const node of nodes) {
-    // Both ways of a branch that became an expression, such as `a ?? b`, have one end.
-    const ends = [...new Set(next(node).map(endOf))];
+    const ends = endsOf.get(node) ?? [];
     ends.forEach((end, order) => {
       const to = numbers.get(end);
       const kind = ends.length !== 2 ? "always" : order === 0 ? "taken" : "not-taken";
