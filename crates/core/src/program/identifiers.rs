@@ -40,7 +40,10 @@ pub(super) fn member_spelling(name: &str, is_extension_member: bool) -> Cow<'_, 
     if let Some((extension, member)) = name.split_once('|').filter(|_| is_extension_member) {
         let prefixed = extension.split_once(':');
         let is_setter = member.starts_with("set#") || prefixed.is_some_and(|(prefix, _)| prefix == "set");
-        let member = ["get#", "set#"].iter().find_map(|prefix| member.strip_prefix(prefix)).unwrap_or(member);
+        let member = ["get#", "set#", "constructor#"]
+            .iter()
+            .find_map(|prefix| member.strip_prefix(prefix))
+            .unwrap_or(member);
         let extension = prefixed.map_or(extension, |(_, extension)| extension);
         return format!("{extension}.{member}{}", if is_setter { "=" } else { "" }).into();
     }
@@ -174,6 +177,7 @@ mod tests {
             ("StateError.", "StateError"),
             ("Paths|get#name", "Paths.name"),
             ("Paths|set#name", "Paths.name="),
+            ("Meters|constructor#parse", "Meters.parse"),
         ];
         for (name, spelled) in cases {
             assert_eq!(member_spelling(name, true), spelled);
