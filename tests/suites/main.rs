@@ -1,6 +1,8 @@
 //! Tests on real samples. Each suite lists its tests in `trials`.
 
 mod browsing;
+mod command_line;
+mod damage;
 mod decoders;
 mod diff;
 mod exports;
@@ -8,6 +10,7 @@ mod images;
 mod installs;
 mod obfuscation;
 mod packages;
+mod releases;
 mod vm_tables;
 
 use libtest_mimic::{Arguments, Trial};
@@ -23,5 +26,8 @@ fn main() {
     trials.extend(installs::trials());
     trials.extend(obfuscation::trials());
     trials.extend(diff::trials());
+    trials.extend(releases::trials());
+    trials.extend(damage::trials());
+    trials.extend(command_line::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

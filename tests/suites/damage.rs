@@ -1,0 +1,251 @@
+//! Damaged snapshots, carried through to everything that a user can ask for.
+//!
+//! `DARTSCOPE_DAMAGE=500` runs that many rounds of each test, and `DARTSCOPE_SEED` picks other ones.
+
+use std::ops::Range;
+use std::panic::{AssertUnwindSafe, catch_unwind};
+use std::sync::mpsc::{self, RecvTimeoutError};
+use std::time::Duration;
+use std::{env, thread};
+
+use dartscope_core::escape::is_unsafe;
+use dartscope_core::image::{Image, SnapshotImage};
+use dartscope_core::snapshot::{self, Snapshot};
+use dartscope_core::{App, Link};
+use dartscope_tests::{Sample, trial};
+use libtest_mimic::Trial;
+use proptest::prelude::Rng;
+use proptest::test_runner::{RngAlgorithm, TestRng};
+
+const SAMPLES: [&str; 6] =
+    ["app-2.10-arm", "app-2.12-x64", "app-2.17-arm64", "sass-3.13-arm", "app-3.8-x64", "sass-3.14-arm64"];
+/// How many functions, and how many classes, of each variant are shown.
+const SPREAD: usize = 200;
+/// What WebAssembly has.
+const STACK: usize = 1 << 20;
+/// Hundreds of times what a variant takes.
+const HANG: Duration = Duration::from_secs(120);
+
+pub fn trials() -> Vec<Trial> {
+    let tests = [
+        ("data", data as fn(&mut Variants)),
+        ("instructions", instructions),
+        ("cut_off", cut_off),
+        ("huge_count", huge_count),
+    ];
+    let of_sample = |id| {
+        tests.map(|(name, test)| {
+            trial(format!("damage::{name}::{id}"), [id], move |[sample]| Variants::run(sample, test))
+        })
+    };
+    SAMPLES.into_iter().flat_map(of_sample).collect()
+}
+
+fn setting(name: &str, default: usize) -> usize {
+    env::var(name).map_or(default, |value| value.parse().expect("a number"))
+}
+
+/// A good file, and the source of its damaged copies.
+struct Variants {
+    good: Vec<u8>,
+    image: Image,
+    count: usize,
+    random: TestRng,
+    tried: usize,
+    panicked: Vec<usize>,
+    heartbeat: mpsc::Sender<()>,
+}
+
+impl Variants {
+    fn run(sample: Sample, test: fn(&mut Variants)) {
+        let (good, (heartbeat, heard)) = (sample.bytes(), mpsc::channel());
+        let seed = (setting("DARTSCOPE_SEED", 1) as u64).to_le_bytes().repeat(4);
+        let mut variants = Variants {
+            image: Image::parse(&good, None).unwrap(),
+            good,
+            count: setting("DARTSCOPE_DAMAGE", 3),
+            random: TestRng::from_seed(RngAlgorithm::ChaCha, &seed),
+            tried: 0,
+            panicked: Vec::new(),
+            heartbeat,
+        };
+        let worker = thread::Builder::new().name(sample.id.into()).stack_size(STACK).spawn(move || {
+            test(&mut variants);
+            (variants.tried, variants.panicked)
+        });
+        for variant in 0.. {
+            match heard.recv_timeout(HANG) {
+                Ok(()) => {}
+                Err(RecvTimeoutError::Timeout) => panic!("variant {variant} hangs"),
+                Err(RecvTimeoutError::Disconnected) => break,
+            }
+        }
+        let (tried, panicked) = worker.unwrap().join().unwrap();
+        assert!(panicked.is_empty(), "of {tried} variants, these panic: {panicked:?}");
+    }
+
+    fn pick(&mut self, range: Range<usize>) -> usize {
+        range.start + (self.random.next_u64() % range.len() as u64) as usize
+    }
+
+    /// Runs one step, and goes on after a panic so that one run shows every fault.
+    fn guard<T>(&mut self, step: impl FnOnce() -> T) -> Option<T> {
+        let outcome = catch_unwind(AssertUnwindSafe(step)).ok();
+        if outcome.is_none() && self.panicked.last() != Some(&self.tried) {
+            self.panicked.push(self.tried);
+        }
+        outcome
+    }
+
+    fn open(&mut self, file: &[u8]) -> Option<App> {
+        self.tried += 1;
+        _ = self.heartbeat.send(());
+        self.guard(|| App::from_bytes(file).inspect_err(|error| printable(error)).ok())?
+    }
+
+    /// Asks for everything, and says how many functions were listed with statements.
+    fn explore(&mut self, app: &App) -> usize {
+        let mut links = Vec::new();
+        let functions = self.guard(|| overview(app)).unwrap_or_default();
+        let mut analysed = 0;
+        for &address in self.spread(&functions) {
+            analysed += usize::from(self.guard(|| read_function(app, address, &mut links)) == Some(true));
+        }
+        let classes: Vec<_> =
+            self.guard(|| app.classes().map(|class| class.id).collect()).unwrap_or_default();
+        for &id in self.spread(&classes) {
+            self.guard(|| app.class(id).inspect(|class| printable(&class.declaration)));
+        }
+        for &link in self.spread(&links) {
+            self.guard(|| app.describe(link));
+        }
+        let targets: Vec<_> = self.spread(&links).step_by(8).copied().collect();
+        self.guard(|| app.references(&targets).iter().for_each(|found| printable(found.name)));
+        analysed
+    }
+
+    fn spread<'a, T>(&mut self, items: &'a [T]) -> impl Iterator<Item = &'a T> + use<'a, T> {
+        let step = items.len() / SPREAD + 1;
+        items.iter().skip(self.pick(0..step)).step_by(step)
+    }
+
+    /// The cluster stream of the app's own snapshot.
+    fn stream(&self) -> Range<usize> {
+        snapshot::headers(&self.good, &self.image).unwrap().0.pop().unwrap().stream
+    }
+}
+
+fn printable(text: impl ToString) {
+    let text = text.to_string();
+    assert!(!text.contains(is_unsafe), "{text:?}");
+}
+
+/// Goes through the facts and the lists, and gives the addresses of the functions.
+fn overview(app: &App) -> Vec<u64> {
+    let info = app.info();
+    info.warnings.iter().chain(&info.dart_package).for_each(printable);
+    assert!(app.strings().count() <= info.strings);
+    app.pool().for_each(|entry| printable(entry.value));
+    app.main().inspect(|main| printable(main.name));
+    app.functions().inspect(|function| printable(function.name)).map(|function| function.address).collect()
+}
+
+fn read_function(app: &App, address: u64, links: &mut Vec<Link>) -> bool {
+    let Some(listing) = app.listing(address) else { return false };
+    for spans in listing.all_rows().flat_map(|row| [row.spans, row.comment]).chain([listing.signature()]) {
+        printable(spans.text());
+        links.extend(spans.iter().filter_map(|span| span.link));
+    }
+    app.instructions(address);
+    app.calls_from(address);
+    listing.limitation().is_none()
+}
+
+/// Many changes to the data are refused, and one alone that is not is rarely looked at. So those that still
+/// read are kept, and the damage piles up from variant to variant.
+fn data(variants: &mut Variants) {
+    let (mut file, image, stream) = (variants.good.clone(), variants.image.clone(), variants.stream());
+    let (headers, target) = snapshot::headers(&file, &image).unwrap();
+    let format = snapshot::detect(&file, &image, &headers, target).unwrap().snapshot.format;
+    let whole = stream.start..image.snapshots.last().unwrap().data.end;
+    let mut analysed = 0;
+    for _ in 0..variants.count {
+        let mut refused = None;
+        for _ in 0..24 {
+            let mut copy = file.clone();
+            let area = if variants.pick(0..4) == 0 { &whole } else { &stream };
+            for _ in 0..1 << variants.pick(1..5) {
+                // A number ends at a byte with the top bit set, so the stream stays in step if that is kept.
+                let mask = [1, 2, variants.pick(1..0x80), variants.pick(1..0x80)][variants.pick(0..4)];
+                let framing = if variants.pick(0..32) == 0 { 0x80 } else { 0 };
+                copy[variants.pick(area.clone())] ^= mask as u8 | framing;
+            }
+            match variants.guard(|| Snapshot::read(&copy, &image, &headers, target, format).is_ok()) {
+                Some(true) => file = copy,
+                _ => refused = Some(copy),
+            }
+        }
+        for copy in refused.iter().chain([&file]) {
+            analysed += variants.open(copy).map_or(0, |app| variants.explore(&app));
+        }
+    }
+    assert!(analysed > 0, "no variant got as far as a listing");
+}
+
+/// Nothing checks the instructions while a file opens, so every function of a variant can be damaged.
+fn instructions(variants: &mut Variants) {
+    let SnapshotImage { data, text, .. } = variants.image.snapshots.last().unwrap().clone();
+    let stream = variants.stream();
+    let code = text.start + 128..text.end - 16;
+    for variant in 0..variants.count {
+        let mut copy = variants.good.clone();
+        for _ in 0..code.len() / [16, 96, 48][variant % 3] {
+            let (at, other) = (variants.pick(code.clone()), variants.pick(code.clone()));
+            match variants.pick(0..8) {
+                0 => copy[at] = [0, 0x7f, 0x80, 0xff][other % 4],
+                1 => copy[at] = other as u8,
+                2 => copy[at..at + 4].copy_from_slice(&[i32::MIN, i32::MAX][other % 2].to_le_bytes()),
+                // Real instructions in the wrong place get further than noise does.
+                3 | 4 => copy.copy_within(other & !3..(other & !3) + 4 * variants.pick(1..4), at & !3),
+                _ => copy[at] ^= 1 << (other % 8),
+            }
+        }
+        // With an unknown hash and no format that fits, the functions are found in the damaged code itself.
+        let is_unformatted = variant % 4 == 2;
+        if is_unformatted {
+            copy[data.start + 20..][..32].fill(b'0');
+            copy[stream.start..][..16].fill(0);
+        }
+        let app = variants.open(&copy).expect("damaged instructions do not keep a file from opening");
+        assert_eq!(app.internals().program.pool_length() == 0, is_unformatted);
+        assert!(variants.explore(&app) > 0 || is_unformatted);
+    }
+}
+
+fn cut_off(variants: &mut Variants) {
+    let (good, stream) = (variants.good.clone(), variants.stream());
+    let start = variants.image.snapshots.last().unwrap().data.start;
+    for _ in 0..variants.count {
+        let end = variants.pick(0..good.len());
+        if let Some(app) = variants.open(&good[..end]) {
+            variants.explore(&app);
+        }
+        // The header's length counts from the end of the magic number.
+        let (mut copy, length) = (good.clone(), variants.pick(stream.clone()) - start - 4);
+        copy[start + 4..start + 12].copy_from_slice(&(length as u64).to_le_bytes());
+        assert!(variants.open(&copy).is_none(), "a stream of {length} bytes opens");
+    }
+}
+
+fn huge_count(variants: &mut Variants) {
+    let (mut file, stream) = (variants.good.clone(), variants.stream());
+    // The count of objects is the second number. Each byte holds seven bits, and the last has its top bit set.
+    let at = stream.start + 1 + file[stream].iter().position(|&byte| byte >= 0x80).unwrap();
+    file[at..at + 6].copy_from_slice(&[0, 0, 0, 0, 0, 0x80 | 1 << 5]);
+    let error = App::from_bytes(&file).err().expect("an error").to_string();
+    assert!(error.contains("stops in the header"), "{error}");
+    assert!(
+        error.contains(&format!("claims {} items, more than the file could hold", 1u64 << 40)),
+        "{error}"
+    );
+}
