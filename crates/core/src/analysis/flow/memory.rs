@@ -274,7 +274,7 @@ impl Machine<'_> {
             (Node::Machine | Node::ThreadField(_), _) => self.mark(Noise::ThreadState),
             (Node::Fresh, None) if offset == -TAG => self.initialise_header(parts.base, value),
             (Node::Fresh | Node::Boxed(_), None) => {
-                if offset + TAG == self.layout.boxed_value() && self.node(parts.base) == Node::Fresh {
+                if offset == self.layout.boxed_value() - TAG && self.node(parts.base) == Node::Fresh {
                     self.body.definitions[parts.base.index()].node = Node::Boxed(value);
                 }
                 self.mark(Noise::Boxing);
