@@ -28,6 +28,7 @@ pub enum Noise {
     TypeTest,
     TypeArguments,
     ThreadState,
+    Suspension,
     Epilogue,
     Unreachable,
 }
@@ -36,6 +37,7 @@ impl Noise {
     pub fn name(self) -> &'static str {
         match self {
             Noise::Prologue => "prologue",
+            Noise::Suspension => "suspend",
             Noise::ReceiverCheck => "entry for dynamic calls",
             Noise::Arguments => "unpack arguments",
             Noise::StackCheck => "stack check",
@@ -86,6 +88,8 @@ pub enum Stub {
     AllocateRecord(u8),
     Await,
     Yield,
+    /// A `sync*` function waits for its first element to be asked for.
+    SuspendAtStart,
     Return,
     CallToRuntime,
     /// Calls the C function that the code has set up.
@@ -141,6 +145,7 @@ const STUBS: &[(&str, Stub)] = &[
     ("await", Stub::Await),
     ("yield", Stub::Yield),
     ("suspendsyncstaratyield", Stub::Yield),
+    ("suspendsyncstaratstart", Stub::SuspendAtStart),
     ("return", Stub::Return),
     ("calltoruntime", Stub::CallToRuntime),
     ("callnativethroughsafepoint", Stub::Ffi),

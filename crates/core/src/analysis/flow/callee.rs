@@ -35,6 +35,10 @@ impl Callee {
         matches!(self, Callee::Stub(Stub::Failure(_) | Stub::Throw | Stub::Rethrow, _))
     }
 
+    pub fn suspends(self) -> bool {
+        matches!(self, Callee::Stub(Stub::Await | Stub::Yield | Stub::SuspendAtStart, _))
+    }
+
     pub fn allocates(self) -> bool {
         use Stub::*;
         matches!(

@@ -154,6 +154,11 @@ impl Machine<'_> {
                 self.forget_registers();
                 result
             }
+            Stub::SuspendAtStart => {
+                self.mark(Noise::Prologue);
+                self.forget_registers();
+                return None;
+            }
             Stub::CallToRuntime | Stub::Ffi | Stub::Other => {
                 let (stack, result) = (self.stack_arguments(), self.record(callee, &[]));
                 self.body.calls.last_mut().into_iter().for_each(|call| call.stack = stack);

@@ -12,6 +12,9 @@ use crate::program::TryRegions;
 
 /// A switch loads its table within this many instructions of its jump.
 const SWITCH_SET_UP: usize = 16;
+/// On x64 a call that suspends the function is followed by an epilogue of three instructions and this many
+/// bytes. The function resumes after it.
+const SUSPENDING_EPILOGUE: (usize, u32) = (3, 5);
 const MOST_CASES: usize = 4096;
 pub const NO_BLOCK: u32 = u32::MAX;
 
@@ -46,6 +49,8 @@ pub struct Graph {
     pub order: Vec<u32>,
     /// Every call and every jump out of the function, by the index of its instruction.
     pub callees: Vec<(u32, Callee)>,
+    /// The instructions that leave the function only until it resumes, in order.
+    pub suspensions: Vec<usize>,
     successors: Grouped<u32>,
     predecessors: Grouped<u32>,
 }
@@ -77,7 +82,7 @@ impl Graph {
         let entry = code.index_at(analyzer.program.entry_offset(code.id))?;
         let handlers = regions.handlers.iter().map(|handler| code.index_at(handler.offset));
         let handlers: Vec<_> = handlers.collect::<Option<_>>()?;
-        let Ends { ends, callees } = Ends::find(analyzer, code)?;
+        let Ends { ends, callees, suspensions } = Ends::find(analyzer, code)?;
 
         // Becomes the number of the block that each instruction starts.
         let mut starts = vec![NO_BLOCK; code.count() + 1];
@@ -118,6 +123,7 @@ impl Graph {
             successors: Grouped::new(blocks.len(), edges.iter().copied()),
             blocks,
             callees,
+            suspensions,
             ..Graph::default()
         };
         graph.put_in_order();
@@ -174,14 +180,23 @@ impl End {
 struct Ends {
     ends: Vec<(usize, End)>,
     callees: Vec<(u32, Callee)>,
+    suspensions: Vec<usize>,
 }
 
 impl Ends {
     fn find(analyzer: &Analyzer, code: &Scanned) -> Option<Ends> {
-        let (mut ends, mut callees) = (Vec::new(), Vec::new());
+        let (mut ends, mut callees, mut suspensions) = (Vec::new(), Vec::<(u32, Callee)>::new(), Vec::new());
         let (mut since, mut cases_left) = (0, MOST_CASES + 8 * code.count());
         for (index, instruction) in code.lifted.instructions.iter().enumerate() {
             let always = instruction.predicate.is_none();
+            if let Some(&(at, callee)) = callees.last()
+                && callee.suspends()
+                && (index - at as usize, code.end_of(index) - code.end_of(at as usize)) == SUSPENDING_EPILOGUE
+                && matches!(code.ops(index).last(), Some(Op::Return))
+            {
+                suspensions.extend(at as usize + 1..=index);
+                continue;
+            }
             let mut call = || {
                 let callee = analyzer.callee(code, since, index);
                 callees.push((index as u32, callee));
@@ -218,7 +233,7 @@ impl Ends {
             ends.extend(end.map(|end| (index, end)));
             since = index + 1;
         }
-        Some(Ends { ends, callees })
+        Some(Ends { ends, callees, suspensions })
     }
 }
 

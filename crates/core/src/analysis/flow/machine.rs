@@ -237,6 +237,10 @@ impl<'a> Machine<'a> {
         let code = self.code;
         for index in instructions {
             self.at = index as u32;
+            if self.body.graph.suspensions.binary_search(&index).is_ok() {
+                self.mark(Noise::Suspension);
+                continue;
+            }
             self.guard = code.lifted.instructions[index]
                 .predicate
                 .map_or(Value::UNKNOWN, |condition| self.test(condition));
