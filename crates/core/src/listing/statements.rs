@@ -85,7 +85,7 @@ impl Writer<'_> {
     fn action(&mut self, action: Action) {
         match action {
             Action::Call(index) => {
-                let result = self.body.calls[index as usize].result;
+                let result = self.statements.holder_of(self.body.calls[index as usize].result);
                 if self.statements.variable(result).is_some() {
                     self.variable(result).plain(" = ");
                 }

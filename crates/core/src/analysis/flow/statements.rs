@@ -58,6 +58,8 @@ pub struct Statements {
     /// In the order of their instructions.
     pub list: Vec<Statement>,
     variables: Vec<u32>,
+    /// Results that go straight into the variable of a merge, ordered by result.
+    holders: Vec<(Value, Value)>,
     /// For each block, whether a statement goes to it.
     pub is_target: Vec<bool>,
 }
@@ -65,6 +67,11 @@ pub struct Statements {
 impl Statements {
     pub fn variable(&self, value: Value) -> Option<u32> {
         Some(self.variables[value.index()]).filter(|&number| number < UNNUMBERED)
+    }
+
+    /// The value whose variable a call's result is assigned to.
+    pub fn holder_of(&self, result: Value) -> Value {
+        holder_of(&self.holders, result)
     }
 
     pub fn new(knowledge: Knowledge, control: &Control, arguments: &[Arguments]) -> Statements {
@@ -85,7 +92,7 @@ impl Statements {
         let inputs = inputs(body, control, arguments, &shown);
         namer.count(&inputs);
         namer.place(inputs);
-        let Namer { mut variables, mut lets, .. } = namer;
+        let Namer { mut variables, mut lets, uses, .. } = namer;
 
         lets.sort_unstable();
         let at = |kind, at: u32, block: u32| Statement { kind, at, block, guard: Value::UNKNOWN };
@@ -102,6 +109,9 @@ impl Statements {
         exits.add(&shown, &mut list);
         list.sort_by_key(|statement| statement.at);
 
+        let holders = skip_copies(body, &uses, &mut list);
+        holders.iter().for_each(|(result, _)| variables[result.index()] = NO_VARIABLE);
+
         let mut count = 0;
         let mut number = |value: Value| {
             if variables[value.index()] == UNNUMBERED {
@@ -111,7 +121,9 @@ impl Statements {
         for statement in &list {
             match &statement.kind {
                 StatementKind::Let(value) => number(*value),
-                StatementKind::Effect(Action::Call(index)) => number(body.calls[*index as usize].result),
+                StatementKind::Effect(Action::Call(index)) => {
+                    number(holder_of(&holders, body.calls[*index as usize].result))
+                }
                 StatementKind::Construct(index) => {
                     arguments[*index as usize].values.iter().take(1).for_each(|object| number(object.value))
                 }
@@ -122,8 +134,35 @@ impl Statements {
             }
         }
         body.values().for_each(number);
-        Statements { list, variables, is_target: exits.is_target }
+        Statements { list, variables, holders, is_target: exits.is_target }
     }
+}
+
+fn holder_of(holders: &[(Value, Value)], result: Value) -> Value {
+    holders.binary_search_by_key(&result, |&(result, _)| result).map_or(result, |at| holders[at].1)
+}
+
+/// Turns `v1 = f(); v0 = v1` into `v0 = f()`, and gives each such pair of values.
+fn skip_copies(body: &Body, uses: &[u8], list: &mut Vec<Statement>) -> Vec<(Value, Value)> {
+    let mut holders = Vec::new();
+    for next in 1..list.len() {
+        if let [call, copy] = &mut list[next - 1..=next]
+            && let (StatementKind::Effect(Action::Call(index)), StatementKind::Jump(jump)) =
+                (&call.kind, &mut copy.kind)
+            && let &[(merge, result)] = &jump.assignments[..]
+            && result == body.calls[*index as usize].result
+            && uses[result.index()] == 1
+            && (call.block, call.guard) == (copy.block, Value::UNKNOWN)
+        {
+            jump.assignments.clear();
+            holders.push((result, merge));
+        }
+    }
+    list.retain(|statement| {
+        !matches!(&statement.kind, StatementKind::Jump(jump) if jump.to.is_none() && jump.assignments.is_empty())
+    });
+    holders.sort_unstable();
+    holders
 }
 
 /// The edges that leave a block, as far as the source is concerned.
