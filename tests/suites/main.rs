@@ -10,6 +10,7 @@ mod images;
 mod installs;
 mod obfuscation;
 mod packages;
+mod reading;
 mod releases;
 mod vm_tables;
 
@@ -29,5 +30,6 @@ fn main() {
     trials.extend(releases::trials());
     trials.extend(damage::trials());
     trials.extend(command_line::trials());
+    trials.extend(reading::trials());
     libtest_mimic::run(&Arguments::from_args(), trials).exit();
 }

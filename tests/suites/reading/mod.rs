@@ -1,0 +1,15 @@
+//! What listings say, against sources, the compiler's symbols and a real run.
+
+mod references;
+mod run;
+mod score;
+mod statements;
+
+use libtest_mimic::Trial;
+
+pub fn trials() -> Vec<Trial> {
+    [score::trials(), statements::trials(), references::trials(), run::trials()]
+        .into_iter()
+        .flatten()
+        .collect()
+}

@@ -1,0 +1,110 @@
+//! Statements that the sources of Dart Sass 1.93 and of toetictu (both MIT) call for.
+
+use dartscope_core::{App, RowKind, View};
+use dartscope_tests::trial;
+use libtest_mimic::Trial;
+
+use crate::obfuscation::open;
+
+/// What is tested, the function, and statements that it has in this order. `§` stands for one word.
+type Pin = (&'static str, &'static str, &'static [&'static str]);
+
+const SASS: &[Pin] = &[
+    (
+        "named arguments",
+        "_microsoftFilterStart",
+        &[
+            r#"§ = new _RegExp("^[a-zA-Z]+\\s*=", multiLine: false, caseSensitive: true, unicode: false, dotAll: false)"#,
+        ],
+    ),
+    ("interpolation", "Value.assertString", &[r#"§ = "${this} is not a string.""#, "throw §"]),
+    ("interpolated result", "_tryPath", &["§ = dirname(arg0)", "§ = basename(arg0)", r#"§ = "_${§}""#]),
+    ("enum", "Syntax.forPath", &[r#"§ = ".sass" == §"#, "§ = Syntax.sass; goto §", "§ = Syntax.scss"]),
+    (
+        "const map",
+        "conversionFactor",
+        &[
+            "return 1.0",
+            r#"§ = const {"in": {"in": 1.0, "cm": 0.39370078740157477, "pc": 0.16666666666666666, "mm": 0.03937007874015748, …}, …}[arg0]"#,
+        ],
+    ),
+    (
+        "await in a try",
+        "compileStylesheet",
+        &[
+            "try {",
+            "await §",
+            "}",
+            "§: catch (exception, stackTrace)",
+            "if (exception is! SassException) goto §",
+            "rethrow",
+        ],
+    ),
+    (
+        "integer argument",
+        "compileStylesheet",
+        &["§ = _getErrorWithStackTrace(65, §, §)", "§ = _getErrorWithStackTrace(66, §, §)"],
+    ),
+    ("type tests", "getTrace", &["if (arg0 is String) goto §", "if (arg0 is num) goto §"]),
+    ("static field", "getTrace", &["§ = _traces[arg0]"]),
+];
+
+const TOETICTU: &[Pin] = &[
+    (
+        "closure with a capture",
+        "_HomePageState.playGame",
+        &[
+            "§.var0 = this",
+            "§.var1 = arg0",
+            "this.setState(closure(_HomePageState.playGame.<anonymous closure>, §))",
+        ],
+    ),
+    (
+        "captured variables",
+        "_HomePageState.playGame.<anonymous closure>",
+        &["context.var1.§ = false", "this.checkWinner()"],
+    ),
+    (
+        "late fields and a conditional",
+        "_HomePageState.checkWinner",
+        &[
+            "§ = this.checkWinnerForPlayers(this.player1, 1)",
+            "§ = this.checkWinnerForPlayers(this.player2, 2)",
+            r#"§.var1 = § == 1 ? "Player 1 Won!" : "Player 2 Won!""#,
+        ],
+    ),
+];
+
+/// From Dart 3.13 a factory has no hidden first parameter.
+const FACTORIES: &[Pin] = &[SASS[0]];
+
+pub fn trials() -> Vec<Trial> {
+    let mut trials = Vec::new();
+    for (family, pins) in [("sass-3.9", SASS), ("app-3.1", TOETICTU), ("sass-3.13", FACTORIES)] {
+        for id in ["arm64", "arm", "x64"].map(|arch| format!("{family}-{arch}")) {
+            trials.push(trial(format!("reading::statements::{id}"), [&id], move |[sample]| {
+                let app = open(sample);
+                pins.iter().for_each(|pin| check(&app, pin));
+            }));
+        }
+    }
+    trials
+}
+
+fn check(app: &App, (what, function, expected): &Pin) {
+    let listing = app.listing(app.functions_named(function)[0].address).unwrap();
+    let rows = listing.rows(View::Statements).filter(|row| row.kind != RowKind::Fold);
+    let lines: Vec<_> = rows.map(|row| row.spans.text().to_owned()).collect();
+    let mut rest = lines.iter();
+    for pattern in *expected {
+        assert!(rest.any(|line| fits(pattern, line)), "{what}: no `{pattern}` in\n{}", lines.join("\n"));
+    }
+}
+
+fn fits(pattern: &str, line: &str) -> bool {
+    let Some((before, after)) = pattern.split_once('§') else { return pattern == line };
+    line.strip_prefix(before).is_some_and(|word| {
+        let rest = word.trim_start_matches(|c: char| c.is_ascii_alphanumeric() || c == '_');
+        rest.len() < word.len() && fits(after, rest)
+    })
+}
