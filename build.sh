@@ -17,6 +17,7 @@ usage: ./build.sh COMMAND
   serve [--port N]      build, then serve dist/ on 127.0.0.1
   test                  build, then run the Rust, TypeScript and browser tests
   lint                  rustfmt, clippy, Biome, tsc, and a build of the core without std
+  bench                 build, then measure speed and memory against dae
   samples [--git [DIR]] [PATTERN ...]
                         fetch the real samples; --git adds those from GitHub, or from clones in DIR
 
@@ -89,6 +90,15 @@ lint() {
   for project in . www www/service-worker; do tsc --project $project; done
 }
 
+bench() {
+  local peer=$CACHE/dae-0.1.17
+  fetch_samples flet-3.11-arm64 sass-3.11-arm64
+  cached "$peer" cargo install dae-rs --version 0.1.17 --root .
+  build_all
+  need_chromium
+  tsx scripts/bench/main.ts "$peer/bin/dae"
+}
+
 serve() {
   build_all
   exec vite preview www "$@"
@@ -106,6 +116,7 @@ case ${1:-} in
   serve) action=serve ;;
   test) action=test_all ;;
   lint) action=lint ;;
+  bench) action=bench ;;
   samples) action=fetch_samples ;;
   dev) action=develop ;;
   wasm) action=build_wasm ;;
