@@ -224,6 +224,10 @@ const V2_15: Format = Format {
         Remove("GrowableObjectArray"), After("ImmutableArray", "GrowableObjectArray"), Ffi(17),
     ],
     string_width_in_length: true,
+    r#type: &[
+        Ref(r#type::STUB), Ref(r#type::ARGUMENTS), SkipRefs(1), Unsigned, Keep(r#type::CLASS_ID),
+        Byte, Bits(r#type::NULLABILITY, 0, 2),
+    ],
     ..V2_14
 };
 
@@ -234,10 +238,6 @@ const V2_16: Format = Format {
     code_index: CodeIndex::Table,
     function: &[FUNCTION_LINKS, Unsigned, Keep(function::CODE), SkipNumbers(1), FUNCTION_KIND],
     code: &[Instructions, CODE_LINKS, CODE_SOURCE, Profile(&[SkipRefs(1)])],
-    r#type: &[
-        Ref(r#type::STUB), Ref(r#type::ARGUMENTS), SkipRefs(1), Unsigned, Keep(r#type::CLASS_ID),
-        Byte, Bits(r#type::NULLABILITY, 0, 2),
-    ],
     ..V2_15
 };
 
