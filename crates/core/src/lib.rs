@@ -47,6 +47,7 @@ mod limits;
 mod listing;
 mod notes;
 mod obfuscation_map;
+mod order;
 #[doc(hidden)]
 pub mod package;
 #[doc(hidden)]

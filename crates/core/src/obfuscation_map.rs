@@ -69,6 +69,7 @@ pub fn check(map: &HashMap<String, String>, program: &Program) -> Result<(), Map
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::order::Order;
 
     #[test]
     fn pairs_names_without_prefixes_and_keys() {
@@ -78,7 +79,7 @@ mod tests {
         .unwrap();
         let mut pairs: Vec<_> =
             map.iter().map(|(scrambled, real)| (scrambled.as_str(), real.as_str())).collect();
-        pairs.sort_unstable();
+        pairs.order();
         assert_eq!(pairs, [("_a", "_size"), ("bC", "package:x/y.dart"), ("d", "\\x1b[2J")]);
     }
 

@@ -29,7 +29,7 @@ pub fn run(app: &App, args: &Disasm, json: bool, painter: Painter) -> Result<(),
                     instructions: app.instructions(function.address).unwrap_or_default(),
                 },
             );
-        } else if let Some(listing) = app.listing(function.address) {
+        } else if let Some(listing) = app.listing_in(function.address, args.view.into()) {
             dartscope_core::export::write_text(function, &listing, args.view.into(), &mut |piece| {
                 painter.piece(out, piece)
             });

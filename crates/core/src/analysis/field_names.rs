@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 
 use super::Analyzer;
 use super::flow::Returns;
+use crate::order::Order;
 use crate::program::{ClassId, NameSource};
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind;
@@ -129,7 +130,7 @@ impl Analyzer {
                 found.push((offset, Evidence::MergedGetter, member.name));
             }
         }
-        found.sort_unstable();
+        found.order();
         Found(found)
     }
 }

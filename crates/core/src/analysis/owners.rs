@@ -7,6 +7,7 @@ use hashbrown::{HashMap, HashSet};
 use super::Analyzer;
 use super::index::{Site, Target};
 use super::matching::table::{allowed_work, entry, slots_by_code};
+use crate::order::Order;
 use crate::program::{ClassId, CodeId, CodeRole};
 use crate::snapshot::format::FunctionKind;
 use crate::snapshot::slots::Kind;
@@ -32,7 +33,7 @@ impl Analyzer {
             .sites()
             .filter_map(|site| if let Target::Dispatch(at) = site.target { Some(at) } else { None });
         let mut offsets: Vec<_> = offsets.collect();
-        offsets.sort_unstable();
+        offsets.order();
         offsets.dedup();
         offsets
     }
@@ -45,7 +46,7 @@ impl Analyzer {
         found.retain(|&(code, ..)| {
             program.role(code) == CodeRole::Dart && program.functions_of(code).is_empty()
         });
-        found.sort_unstable();
+        found.order();
         let agreed = found
             .chunk_by(|one, other| one.0 == other.0)
             .filter(|all| all.iter().all(|one| one.1 == all[0].1));

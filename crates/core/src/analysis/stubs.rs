@@ -29,6 +29,7 @@ pub enum Noise {
     TypeArguments,
     ThreadState,
     Suspension,
+    UpperHalves,
     Epilogue,
     Unreachable,
 }
@@ -38,6 +39,7 @@ impl Noise {
         match self {
             Noise::Prologue => "prologue",
             Noise::Suspension => "suspend",
+            Noise::UpperHalves => "compare upper halves",
             Noise::ReceiverCheck => "entry for dynamic calls",
             Noise::Arguments => "unpack arguments",
             Noise::StackCheck => "stack check",

@@ -13,6 +13,7 @@ use super::matching::table::{Member, allowed_work, named_rows, slots_by_code};
 use super::votes::Votes;
 use crate::escape::escaped;
 use crate::image::DebugInfo;
+use crate::order::Order;
 use crate::program::{ClassId, CodeId, CodeRole, NameSource, Program, Rename};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{class, library};
@@ -63,7 +64,7 @@ fn majorities<K: Ord, V: Ord>(mut pairs: Vec<(K, V)>) -> Vec<(K, V)>
 where
     (K, V): Clone,
 {
-    pairs.sort_unstable();
+    pairs.order();
     let majority = |all: &[(K, V)]| {
         all.chunk_by(PartialEq::eq).find(|same| 2 * same.len() > all.len()).map(|same| same[0].clone())
     };
@@ -233,7 +234,7 @@ fn place_in_table(program: &mut Program, symbols: &[Symbol], used: &[i32]) {
             members.extend(heirs.filter_map(owner).map(|owner| (offset, member, owner)));
         }
     }
-    members.sort_unstable();
+    members.order();
     members.dedup();
     let rows = members.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)).map(|owners| {
         let (offset, member, _) = owners[0];

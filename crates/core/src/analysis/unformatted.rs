@@ -4,6 +4,7 @@ use alloc::vec::Vec;
 
 use crate::image::Image;
 use crate::isa::{self, Lifted, Op, Operand};
+use crate::order::Order;
 use crate::snapshot::{CodeRange, ObjectId};
 
 const PIECE: usize = 1 << 16;
@@ -43,7 +44,7 @@ pub fn code_by_calls(file: &[u8], image: &Image) -> Vec<CodeRange> {
             }
         }
     }
-    starts.sort_unstable();
+    starts.order();
     starts.dedup();
 
     let mut ranges = Vec::new();

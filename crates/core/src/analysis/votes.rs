@@ -48,6 +48,7 @@ impl Votes {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::order::Order;
 
     #[test]
     fn takes_clear_majorities_only() {
@@ -60,7 +61,7 @@ mod tests {
         votes.add("_e", "public", 1);
         let mut winners: Vec<_> =
             votes.winners().map(|(scrambled, real)| alloc::format!("{scrambled} {real}")).collect();
-        winners.sort();
+        winners.order();
         assert_eq!(winners, ["B Uri", "_c _parse", "a length"]);
     }
 }

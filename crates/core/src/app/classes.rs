@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::{App, Function};
 use crate::listing::{Link, Markup};
+use crate::order::Order;
 use crate::program::{ClassId, Origin, StaticId};
 use crate::snapshot::slots::{Kind, field};
 
@@ -89,7 +90,7 @@ impl App {
                 None => subclasses.push(self.describe_class(class)),
             }
         }
-        subclasses.sort_by_key(|class| class.id);
+        subclasses.order_by_key(|class| class.id);
         Some(ClassDetails {
             class: self.describe_class(id),
             declaration: Markup::written(|out| self.analyzer.write_class_declaration(out, id)),
@@ -114,7 +115,7 @@ impl App {
         statics.filter(is_named).map(StaticId::link).chain(unnamed).collect()
     }
 
-    fn fields(&self, id: ClassId) -> Vec<Field> {
+    pub(crate) fn fields(&self, id: ClassId) -> Vec<Field> {
         let (analyzer, program, heap) = (&self.analyzer, self.program(), self.program().heap());
         let typed = |out: &mut Markup, object| {
             if program.is_type(heap.get(object, field::TYPE)) {

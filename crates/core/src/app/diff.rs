@@ -9,6 +9,7 @@ use serde::Serialize;
 use super::{App, Function};
 use crate::Error;
 use crate::analysis::matching::{CodePair, Matching, literals};
+use crate::order::Order;
 use crate::program::ClassId;
 
 /// What happened to a function or a string.
@@ -112,7 +113,7 @@ impl Diff {
             Some(FunctionChange { change, old, new })
         };
         let mut changes: Vec<_> = self.changes.iter().filter_map(change).collect();
-        changes.sort_by_cached_key(|change| {
+        changes.order_by_cached_key(|change| {
             let function = change.function();
             (function.origin, function.library.clone(), function.name, change.change, function.address)
         });

@@ -46,13 +46,14 @@ impl App {
         let program = self.program();
         let (range, name, library) = (program.range(id), program.code_name(id), program.library_of_code(id));
         let unowned = if program.role(id) == CodeRole::Dart { Origin::Unknown } else { Origin::Vm };
+        let inferred_aliases = program.inferred_aliases(id);
         Function {
             address: range.address,
             entry: range.address + u64::from(program.entry_offset(id)),
             size: range.size,
             name: &name.name,
-            aliases: program.aliases(id),
-            inferred_aliases: program.inferred_aliases(id),
+            aliases: program.aliases_with(id, inferred_aliases.clone()),
+            inferred_aliases,
             kind: program.code_kind(id),
             origin: library.as_ref().map_or(unowned, |url| program.origin_of(url)),
             library,

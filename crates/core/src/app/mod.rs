@@ -22,7 +22,7 @@ pub use side_by_side::{RowPair, SideBySide};
 pub use values::{PoolEntry, StringConstant};
 
 use crate::analysis::Analyzer;
-use crate::listing::{Card, Instruction, Link, Listing};
+use crate::listing::{Card, Instruction, Link, Listing, View};
 use crate::program::Program;
 
 /// A Flutter or Dart app's compiled code. Its functions are analysed when they are asked for, from any
@@ -40,7 +40,13 @@ impl App {
 
     /// The annotated listing of the function that `address` is in.
     pub fn listing(&self, address: u64) -> Option<Listing> {
-        Some(self.analyzer.listing(self.program().code_at(address)?))
+        Some(self.analyzer.listing(self.program().code_at(address)?, None))
+    }
+
+    /// The same with only the rows of one view, which is quicker. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn listing_in(&self, address: u64, view: View) -> Option<Listing> {
+        Some(self.analyzer.listing(self.program().code_at(address)?, Some(view)))
     }
 
     /// The same function as instructions with structured notes.

@@ -8,6 +8,7 @@ use super::App;
 use crate::analysis::{Fact, Use, UseKind};
 use crate::isa::Lifted;
 use crate::listing::Link;
+use crate::order::Order;
 use crate::program::{ClassId, StaticId};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{Kind, call_site};
@@ -73,7 +74,7 @@ impl App {
                     .map(|found| self.reference(found, Link::Object(0))),
             );
         }
-        references.sort_by_key(|reference| (reference.address, reference.kind));
+        references.order_by_key(|reference| (reference.address, reference.kind));
         references.dedup_by_key(|reference| (reference.address, reference.target));
         references
     }

@@ -8,6 +8,7 @@ use serde::Serialize;
 use super::items::Item;
 use super::topics::{self, Topic};
 use super::{Browser, tree::Tree};
+use crate::order::Order;
 use crate::program::{CodeId, FieldValue, Origin, Program, package_of};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::Kind;
@@ -144,7 +145,7 @@ impl Browser {
             (topic, usage, u32::MAX - usage.count, Link::Function(program.range(callee).address))
         });
         let mut all: Vec<_> = strings.chain(calls).collect();
-        all.sort_by_cached_key(|&(topic, usage, rank, link)| {
+        all.order_by_cached_key(|&(topic, usage, rank, link)| {
             (topic, usage.origin, rank, alloc::format!("{}", self.item(link).spans))
         });
         let leads = |group: &[(Topic, Usage, u32, Link)]| Leads {

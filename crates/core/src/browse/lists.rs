@@ -11,6 +11,7 @@ use super::Browser;
 use super::catalog::{Catalog, Match};
 use super::items::Item;
 use super::matching::{Closeness, Pattern};
+use crate::order::Order;
 use crate::program::{ClassId, CodeId, Origin};
 use crate::snapshot::ObjectId;
 use crate::{Link, Markup, Reference, SpanKind, UseKind};
@@ -85,7 +86,7 @@ impl Browser {
             }
             List::Strings => {
                 let mut ids: Vec<_> = self.strings().find(pattern, false).map(|found| found.id).collect();
-                ids.sort_by_cached_key(|&id| self.string_origin(id));
+                ids.order_by_cached_key(|&id| self.string_origin(id));
                 ids.into_iter().map(|id| Entry::Link(Link::Object(id))).collect()
             }
             List::Pool if pattern.is_empty() => (0..self.app.pool().len() as u32).map(Entry::Pool).collect(),
@@ -177,7 +178,7 @@ impl Browser {
             all.select_nth_unstable_by_key(MOST_SEARCH_RESULTS, |&(rank, _)| rank);
             all.truncate(MOST_SEARCH_RESULTS);
         }
-        all.sort_by_key(|&(rank, _)| rank);
+        all.order_by_key(|&(rank, _)| rank);
         let mut seen = HashSet::new();
         all.into_iter().filter(|&(_, link)| seen.insert(link)).map(|(_, link)| Entry::Link(link)).collect()
     }
@@ -186,7 +187,7 @@ impl Browser {
     fn users(&self, link: Link, one_for_each_function: bool) -> Vec<Entry> {
         let (program, tree) = (self.app.program(), self.tree());
         let mut references = self.app.references(&[link]);
-        references.sort_by_cached_key(|found| {
+        references.order_by_cached_key(|found| {
             (found.possible, program.code_at(found.function).map(|id| tree.origin(id)))
         });
         let mut seen = HashSet::new();
@@ -236,7 +237,7 @@ impl Browser {
             let program = self.app.program();
             let mut classes: Vec<_> =
                 self.app.classes().filter(|class| !program.is_top_level(ClassId(class.id))).collect();
-            classes.sort_by(|a, b| (a.origin, &a.name).cmp(&(b.origin, &b.name)));
+            classes.order_by(|a, b| (a.origin, &a.name).cmp(&(b.origin, &b.name)));
             Catalog::new(classes.into_iter().map(|class| (class.id, class.name)))
         })
     }

@@ -7,6 +7,7 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 use serde::Serialize;
 
+use crate::order::Order;
 use crate::program::{ClassId, CodeId, CodeRole, Origin, Program, package_of};
 
 #[derive(Clone, PartialEq, Eq)]
@@ -72,7 +73,7 @@ fn libraries(program: &Program) -> (Vec<Library<'_>>, Vec<u32>) {
     };
     let mut sorted: Vec<_> =
         numbers.into_iter().map(|entry| (entry.0.0.clone(), with_origin(entry))).collect();
-    sorted.sort_by_cached_key(|(url, (origin, _))| {
+    sorted.order_by_cached_key(|(url, (origin, _))| {
         (*origin, String::from(package_name(program, url.as_deref(), *origin)), url.is_none(), url.clone())
     });
     let mut places = alloc::vec![0; sorted.len()];
@@ -86,7 +87,7 @@ impl Tree {
         let (libraries, library_of) = libraries(program);
         let class_of = |id| program.class_of_code(id).filter(|&class| !program.is_top_level(class));
         let mut code: Vec<_> = program.all_code().collect();
-        code.sort_by_cached_key(|&id| {
+        code.order_by_cached_key(|&id| {
             let class = class_of(id).map(|class| (program.class_name(class), class.0));
             (library_of[id.index()], class.is_none(), class, program.code_name(id).name.as_str())
         });
@@ -177,7 +178,7 @@ impl Tree {
             Some(PackageSize { node, name, origin, functions, bytes })
         };
         let mut packages: Vec<_> = self.visible(|_| false).filter_map(size).collect();
-        packages.sort_by_key(|package| (package.origin, core::cmp::Reverse(package.bytes)));
+        packages.order_by_key(|package| (package.origin, core::cmp::Reverse(package.bytes)));
         packages
     }
 }

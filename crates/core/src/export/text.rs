@@ -4,6 +4,7 @@ use alloc::string::String;
 use core::fmt::Write;
 use core::ops::RangeInclusive;
 
+use crate::digits::{push_decimal, push_hex};
 use crate::{Function, Listing, Row, RowKind, SpanKind, Spans, View};
 
 /// Comes before inferred text where there is no other way to mark it.
@@ -27,6 +28,8 @@ struct Lines<'a, F> {
     emit: &'a mut F,
     scratch: String,
     view: View,
+    /// Without styles, a line's spans are handed on in one piece.
+    styled: bool,
 }
 
 impl<F: FnMut(TextPiece)> Lines<'_, F> {
@@ -41,25 +44,36 @@ impl<F: FnMut(TextPiece)> Lines<'_, F> {
         (self.emit)(TextPiece { text: &self.scratch, kind: SpanKind::Plain, dim: true });
     }
 
-    /// Gives about how many columns were written.
-    fn spans(&mut self, spans: Spans, dim: bool) -> usize {
+    fn spans(&mut self, spans: Spans, dim: bool) {
+        if !self.styled && spans.inferred_count() == 0 {
+            return self.plain(spans.text(), dim);
+        }
         for span in spans.iter() {
             if span.inferred {
                 (self.emit)(TextPiece { text: INFERRED_MARK, kind: span.kind, dim });
             }
             (self.emit)(TextPiece { text: span.text, kind: span.kind, dim });
         }
-        spans.text().chars().count() + spans.iter().filter(|span| span.inferred).count()
+    }
+
+    /// An instruction's address, and a line of the source.
+    fn gutter(&mut self, address: Option<u64>, line: Option<u32>) {
+        self.scratch.clear();
+        match address {
+            Some(address) => push_hex(&mut self.scratch, address, 8),
+            None => self.scratch.push_str(&SPACES[..8]),
+        }
+        match line {
+            Some(line) => push_decimal(&mut self.scratch, line, 6),
+            None => self.scratch.push_str(&SPACES[..6]),
+        }
+        self.scratch.push_str(" │ ");
+        (self.emit)(TextPiece { text: &self.scratch, kind: SpanKind::Plain, dim: true });
     }
 
     fn row(&mut self, row: Row) {
         let beneath = self.view == View::Both && row.kind != RowKind::Statement;
-        match (row.kind, row.line.filter(|_| !beneath)) {
-            (RowKind::Instruction, Some(line)) => self.margin(format_args!("{:8x} {line:5} │ ", row.address)),
-            (RowKind::Instruction, None) => self.margin(format_args!("{:8x}       │ ", row.address)),
-            (_, Some(line)) => self.margin(format_args!("{line:14} │ ")),
-            (_, None) => self.plain("               │ ", true),
-        }
+        self.gutter((row.kind == RowKind::Instruction).then_some(row.address), row.line.filter(|_| !beneath));
         let indent = match row.kind {
             RowKind::Label => "",
             RowKind::Fold => "  ▸ ",
@@ -67,20 +81,42 @@ impl<F: FnMut(TextPiece)> Lines<'_, F> {
             _ => "  ",
         };
         self.plain(indent, true);
-        let width = indent.chars().count() + self.spans(row.spans, beneath && row.kind != RowKind::Label);
+        self.spans(row.spans, beneath && row.kind != RowKind::Label);
         if !row.comment.is_empty() {
+            let width =
+                indent.chars().count() + row.spans.text().chars().count() + row.spans.inferred_count();
             self.plain(&SPACES[..COMMENT_COLUMN.saturating_sub(width).max(2)], false);
             self.plain("; ", true);
             self.spans(row.comment, row.kind != RowKind::Instruction);
         }
         self.plain("\n", false);
     }
+
+    fn function(mut self, function: &Function, listing: &Listing, addresses: &RangeInclusive<u64>) {
+        if !listing.all_rows().any(|row| row.kind == RowKind::Statement) {
+            self.view = View::Instructions;
+        }
+        self.spans(listing.signature(), false);
+        let (library, comma) = function.library.as_deref().map_or(("", ""), |url| (url, ", "));
+        self.margin(format_args!(
+            "\n  ; {library}{comma}{} bytes at {:#x}\n",
+            function.size, function.address
+        ));
+        if !function.aliases.is_empty() {
+            self.margin(format_args!("  ; also the code of {}\n", marked_aliases(function, ", ")));
+        }
+        for remark in function.name_reason.into_iter().chain(listing.limitation()) {
+            self.margin(format_args!("  ; {remark}\n"));
+        }
+        listing.rows(self.view).filter(|row| addresses.contains(&row.address)).for_each(|row| self.row(row));
+    }
 }
 
 /// A function's other names, with the inferred ones marked.
 #[doc(hidden)]
 pub fn marked_aliases(function: &Function, separator: &str) -> String {
-    let mark = |alias| if function.inferred_aliases.contains(alias) { INFERRED_MARK } else { "" };
+    let mark =
+        |alias| if function.inferred_aliases.binary_search(alias).is_ok() { INFERRED_MARK } else { "" };
     let marked: alloc::vec::Vec<_> =
         function.aliases.iter().map(|alias| [mark(alias), alias].concat()).collect();
     marked.join(separator)
@@ -91,7 +127,13 @@ pub fn write_text(function: &Function, listing: &Listing, view: View, emit: &mut
     write_rows(function, listing, view, &(0..=u64::MAX), emit);
 }
 
-/// The same, with only the rows at `addresses`.
+/// Appends the same without styles.
+pub(super) fn push_text(out: &mut String, function: &Function, listing: &Listing, view: View) {
+    let emit = &mut |piece: TextPiece| out.push_str(piece.text);
+    Lines { emit, scratch: String::new(), view, styled: false }.function(function, listing, &(0..=u64::MAX));
+}
+
+/// Gives `emit` the heading, and only the rows at `addresses`.
 pub(super) fn write_rows(
     function: &Function,
     listing: &Listing,
@@ -99,20 +141,5 @@ pub(super) fn write_rows(
     addresses: &RangeInclusive<u64>,
     emit: &mut impl FnMut(TextPiece),
 ) {
-    let has_statements = listing.all_rows().any(|row| row.kind == RowKind::Statement);
-    let mut lines =
-        Lines { emit, scratch: String::new(), view: if has_statements { view } else { View::Instructions } };
-    lines.spans(listing.signature(), false);
-    let library = function.library.as_deref().map_or(("", ""), |url| (url, ", "));
-    lines.margin(format_args!(
-        "\n  ; {}{}{} bytes at {:#x}\n",
-        library.0, library.1, function.size, function.address
-    ));
-    if !function.aliases.is_empty() {
-        lines.margin(format_args!("  ; also the code of {}\n", marked_aliases(function, ", ")));
-    }
-    for remark in function.name_reason.into_iter().chain(listing.limitation()) {
-        lines.margin(format_args!("  ; {remark}\n"));
-    }
-    listing.rows(view).filter(|row| addresses.contains(&row.address)).for_each(|row| lines.row(row));
+    Lines { emit, scratch: String::new(), view, styled: true }.function(function, listing, addresses);
 }

@@ -7,6 +7,7 @@ use core::ops::Range;
 use super::SnapshotImage;
 use super::headers::{self, ALIGNMENT};
 use super::layout::{Export, Layout};
+use crate::order::Order;
 
 fn word_size(layout: &Layout) -> Option<usize> {
     Some(layout.arch.ok()?.word_size() as usize)
@@ -45,7 +46,7 @@ fn data_range(bytes: &[u8], rest: Range<usize>, word_size: usize) -> Option<Rang
 pub(super) fn by_headers(bytes: &[u8], layout: &Layout) -> Option<Vec<SnapshotImage>> {
     let word_size = word_size(layout).filter(|_| !layout.is_cut_off(bytes))?;
     let mut segments: Vec<_> = layout.segments.iter().filter(|segment| segment.essential).collect();
-    segments.sort_by_key(|segment| segment.offset);
+    segments.order_by_key(|segment| segment.offset);
     let (mut data, mut text) = (Extremes::default(), Extremes::default());
     // Kept from segment to segment, so that overlapping ones cost nothing more.
     let mut position = 0usize;
@@ -79,7 +80,7 @@ struct Extremes(Vec<(Range<usize>, u64)>);
 impl Extremes {
     fn add(&mut self, range: Range<usize>, address: u64) {
         self.0.push((range, address));
-        self.0.sort_by_key(|(range, _)| range.len());
+        self.0.order_by_key(|(range, _)| range.len());
         if self.0.len() > 2 {
             self.0.remove(1);
         }

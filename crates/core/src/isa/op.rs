@@ -63,6 +63,8 @@ pub enum BinaryOp {
     Shr,
     /// Arithmetic shift right.
     Sar,
+    /// The upper half of a 64-bit sum or difference, from the operands' upper halves and the carry.
+    Carry,
     FloatAdd,
     FloatSub,
     FloatMul,

@@ -85,8 +85,12 @@ impl Writer<'_> {
                 self.internal(if leaves_dart { "ffi" } else { "call" })
                     .plain("(")
                     .object(call.target, Binding::Any)
-                    .plain(")")
-                    .arguments(None, values);
+                    .plain(")(…");
+                // Only those on the stack and in floating-point registers are followed.
+                values.iter().for_each(|known| {
+                    _ = self.plain(", ").value(known.value, known.representation, Binding::Any)
+                });
+                self.plain(")");
             }
         }
     }

@@ -13,6 +13,7 @@ use super::{Link, Markup, SpanKind};
 use crate::analysis::flow::Member;
 use crate::analysis::{Analyzer, Fact, Scanned};
 use crate::isa::{Reg, RegisterNames};
+use crate::order::Order;
 use crate::program::{ClassId, CodeId, FieldValue, Origin, StaticId};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{Kind, field};
@@ -142,7 +143,7 @@ impl Analyzer {
         };
         // The app's own come first, because a long list is cut.
         let mut reached: Vec<_> = members.iter().flat_map(functions).collect();
-        reached.sort_by_cached_key(|&(code, _)| {
+        reached.order_by_cached_key(|&(code, _)| {
             program.library_of_code(code).map_or(Origin::Vm, |url| program.origin_of(&url))
         });
         card.each(reached, |card, index, (code, function)| {

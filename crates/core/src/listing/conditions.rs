@@ -169,6 +169,7 @@ impl Writer<'_> {
         self.is(test.of, negated == test.holds_inside, needed, |writer| match (builtin, common) {
             (Some(name), _) => _ = writer.out.push(crate::SpanKind::Type, name),
             (_, Some(class)) => writer.analyzer.write_class(writer.out, class),
+            _ if test.first == test.last => writer.analyzer.write_class(writer.out, test.first),
             _ if (1..=MOST_CLASSES).contains(&classes.clone().take(MOST_CLASSES + 1).count()) => {
                 for (position, class) in classes.enumerate() {
                     writer.analyzer.write_class(writer.out.plain(if position > 0 { "|" } else { "" }), class);

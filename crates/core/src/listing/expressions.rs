@@ -175,6 +175,13 @@ impl<'a> Writer<'a> {
                 _ = self.internal(self.program.thread.field_at(offset).map_or("thread", |field| &field.name))
             }
             Node::Static(id) => self.analyzer.write_static(self.out, id),
+            Node::PoolSlot(offset) => {
+                _ = self.out.format(
+                    SpanKind::Internal,
+                    Some(Link::Pool(offset)),
+                    format_args!("pp_{offset:#x}"),
+                )
+            }
             Node::Load { .. } if self.flow.knowledge().is_captured_this(value) => _ = self.keyword("this"),
             Node::Load { base, offset, .. } => self.field(base, offset, self.body.definition(value).block),
             Node::Element { base, index, shift, offset, width } => {
@@ -186,12 +193,9 @@ impl<'a> Writer<'a> {
                 self.infix(of, " * ", Binding::Product, binding, "2")
             }
             Node::Untag(of) if self.held(of) == Raw => self.infix(of, " >> ", Binding::Bitwise, binding, "1"),
-            Node::High(of) if self.held(of) == Raw && !matches!(self.body.node(of), Node::Call(_)) => {
-                self.infix(of, " >> ", Binding::Bitwise, binding, "31")
-            }
             Node::Tag(of) => _ = self.value(of, Raw, binding),
             Node::Untag(of) => _ = self.object(of, binding),
-            Node::High(of) => _ = self.internal("high").plain("(").object(of, Binding::Any).plain(")"),
+            Node::High(of) => _ = self.internal("high").plain("(").value(of, Raw, Binding::Any).plain(")"),
             Node::Boxed(of) | Node::FloatResult(of) => _ = self.value(of, Raw, binding),
             Node::Binary { op, lhs, rhs } => self.binary(value, op, [lhs, rhs], wanted, binding),
             Node::Unary { op, of } => self.unary(op, of, binding),
@@ -273,7 +277,7 @@ impl<'a> Writer<'a> {
         let negated = constant.filter(|&number| op == Add && number < 0).and_then(i64::checked_neg);
         let (operator, own) = match op {
             Add if negated.is_some() => (" - ", Binding::Sum),
-            Add | FloatAdd => (" + ", Binding::Sum),
+            Add | Carry | FloatAdd => (" + ", Binding::Sum),
             Sub | FloatSub => (" - ", Binding::Sum),
             Mul | FloatMul => (" * ", Binding::Product),
             FloatDiv => (" / ", Binding::Product),
@@ -357,6 +361,10 @@ impl<'a> Writer<'a> {
                     writer.object(field, Binding::Any);
                 });
                 self.plain(")");
+            }
+            (Compound::CodeUnit, &[string, index]) => {
+                self.object(string, Binding::Postfix).plain(".codeUnitAt(");
+                self.value(index, Representation::Raw, Binding::Any).plain(")");
             }
             (Compound::Closure, &[function, context]) => {
                 self.internal("closure").plain("(").object(function, Binding::Any);

@@ -96,6 +96,10 @@ impl<'a> Spans<'a> {
         self.pieces.is_empty()
     }
 
+    pub(crate) fn inferred_count(&self) -> usize {
+        self.pieces.iter().filter(|piece| piece.inferred).count()
+    }
+
     /// Its spans, in order.
     pub fn iter(&self) -> impl Iterator<Item = Span<'a>> + use<'a> {
         let (text, mut start) = (self.text, self.start as usize);

@@ -6,7 +6,7 @@ use core::ops::Range;
 
 use super::annotate::Annotated;
 use super::expressions::Writer;
-use super::{Block, Listing, Markup, RowKind, SpanKind, StoredRow};
+use super::{Block, Listing, Markup, RowKind, SpanKind, StoredRow, View};
 use crate::analysis::flow::{Action, Flow, Statement, StatementKind, Statements};
 use crate::analysis::{Analyzer, Noise};
 use crate::isa::{Op, Operand};
@@ -30,10 +30,12 @@ struct Rows<'a> {
     labels: Vec<Label>,
     /// The handler of the `try` that the last call was in.
     open_try: Option<usize>,
+    /// The only view that will be shown, if there is one. Instructions that it hides are left out.
+    only: Option<View>,
 }
 
 impl Analyzer {
-    pub(crate) fn listing(&self, id: CodeId) -> Listing {
+    pub(crate) fn listing(&self, id: CodeId, only: Option<View>) -> Listing {
         let mut annotated = Annotated::new(self, id);
         let statements = annotated.flow.as_mut().map(Flow::statements);
         let (code, count) = (&annotated, annotated.code.count());
@@ -43,6 +45,7 @@ impl Analyzer {
             rows: Vec::with_capacity(2 * count),
             labels: labels(code, statements.as_ref()),
             open_try: None,
+            only: only.filter(|_| statements.as_ref().is_some_and(|statements| !statements.list.is_empty())),
         };
         let signature = rows
             .markup
@@ -115,11 +118,9 @@ fn labels(code: &Annotated, statements: Option<&Statements>) -> Vec<Label> {
             .zip(&statements.is_target)
             .filter(|(_, is_target)| **is_target)
             .for_each(|(block, _)| labels[block.instructions.start] = Label::Shown);
-        // A handler that the compiler removed keeps its entry in the table, with offset 0.
-        (0..)
-            .zip(graph.handlers.iter().map(|&block| graph.block(block).instructions.start))
-            .filter(|&(_, start)| start != 0)
-            .for_each(|(handler, start)| labels[start] = Label::Handler(handler));
+        for (handler, &block) in (0..).zip(&graph.handlers).filter(|(_, block)| **block != graph.entry) {
+            labels[graph.block(block).instructions.start] = Label::Handler(handler);
+        }
     }
     labels
 }
@@ -178,6 +179,9 @@ impl Rows<'_> {
     fn instruction(&mut self, index: usize, folded: bool, with_label: bool) {
         if with_label && self.labels[index] != Label::None {
             self.label(index);
+        }
+        if self.only == Some(View::Statements) || self.only == Some(View::Both) && folded {
+            return;
         }
         let code = self.code;
         let (spans, comment) = (

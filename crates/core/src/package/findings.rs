@@ -14,6 +14,7 @@ use super::{Binary, Input, Package, PackageError, PackageKind, limits};
 use crate::Arch;
 use crate::image::ImageError;
 use crate::image::macho::Slice;
+use crate::order::Order;
 
 /// Where a file is.
 #[derive(Clone)]
@@ -192,7 +193,7 @@ impl Findings {
     }
 
     pub fn conclude(mut self, inputs: &[Input]) -> Result<Package, PackageError> {
-        self.binaries.sort_by_key(|Found { item, role, .. }| {
+        self.binaries.order_by_key(|Found { item, role, .. }| {
             (*role == Role::ServiceSnapshot, item.arch, *role != Role::AppSnapshot, Reverse(item.size))
         });
         // A package that has only the VM service has lost its app.
@@ -229,7 +230,7 @@ impl Findings {
     fn app(&self, archive: Option<usize>) -> AppInfo {
         let mut manifests: Vec<_> = self.manifests.iter().collect();
         // A bundle's description is a copy that anyone can edit, so the app's own manifest goes first.
-        manifests.sort_by_key(|found| {
+        manifests.order_by_key(|found| {
             (found.role == Role::Manifest(Format::Json), found.archive != archive, found.item.split.is_some())
         });
         manifests.iter().fold(AppInfo::default(), |app, found| app.completed_by(&found.item.app))

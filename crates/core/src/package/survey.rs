@@ -15,6 +15,7 @@ use super::zip::{self, Directory, Entry};
 use super::{Input, Package, PackageError, PackageKind, limits};
 use crate::image::layout::Layout;
 use crate::image::{Image, ImageError, macho};
+use crate::order::Order;
 
 /// No snapshot is smaller than this, even deflated.
 const MIN_SNAPSHOT: u64 = 128 << 10;
@@ -118,13 +119,13 @@ impl Walk {
         if self.thorough || !has_app {
             chosen.append(&mut packages);
         }
-        manifests.sort_unstable();
-        large.sort_unstable();
+        manifests.order();
+        large.order();
         chosen.extend(manifests.iter().take(MANIFESTS).map(|&(_, index)| index));
         chosen.extend(
             large.iter().take(if self.thorough { usize::MAX } else { GLANCES }).map(|&(_, index)| index),
         );
-        chosen.sort_unstable();
+        chosen.order();
         chosen
     }
 
@@ -227,7 +228,7 @@ impl Walk {
         }
         // In this order, a deflated archive is inflated once for all of its entries.
         let mut entries: Vec<_> = directory.entries().collect();
-        entries.sort_by_key(|entry| entry.offset);
+        entries.order_by_key(|entry| entry.offset);
         let files: Vec<_> = entries.iter().map(|entry| (&*entry.name, entry.size)).collect();
         let names: Vec<_> = files.iter().map(|&(name, _)| name).collect();
         let kind = PackageKind::of_archive(&names);

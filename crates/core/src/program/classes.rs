@@ -10,6 +10,7 @@ use once_cell::race::OnceBox;
 
 use super::Program;
 use crate::grouped::Grouped;
+use crate::order::Order;
 use crate::snapshot::slots::{Kind, class, library, r#type, type_ref};
 use crate::snapshot::{Heap, ObjectId, Snapshot};
 
@@ -168,7 +169,7 @@ impl Program {
                 }
             }
             let mut concrete: Vec<_> = found.into_iter().filter(|&class| self.is_concrete(class)).collect();
-            concrete.sort_unstable();
+            concrete.order();
             Box::new(concrete)
         };
         self.classes.subtypes.get(id.0 as usize).map_or(&[], |cell| cell.get_or_init(find))

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use super::{ClassId, Program};
 use crate::Arch;
 use crate::grouped::Grouped;
+use crate::order::Order;
 use crate::snapshot::slots::{Kind, code, function};
 use crate::snapshot::{CodeRange, ObjectId, Snapshot};
 
@@ -76,7 +77,7 @@ impl CodeTable {
 
         let mut by_address: Vec<_> =
             (0..).zip(&snapshot.code).map(|(id, range)| (range.address, CodeId(id))).collect();
-        by_address.sort();
+        by_address.order();
         CodeTable { functions: Grouped::new(roles.len(), pairs.iter().copied()), roles, by_address }
     }
 }
@@ -158,7 +159,7 @@ impl Program {
                     sharing.chain([self.class_of_code(id)]).flatten().map(|class| (class.0 as usize, id)),
                 );
             }
-            pairs.sort_unstable();
+            pairs.order();
             pairs.dedup();
             Box::new(Grouped::new(self.class_count() as usize, pairs.iter().copied()))
         };

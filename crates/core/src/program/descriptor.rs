@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::Program;
+use crate::order::Order;
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{Kind, cached_descriptor};
 
@@ -23,7 +24,7 @@ impl Descriptor {
     /// The strings that name the arguments after the positional ones.
     pub fn names_in_call_order(&self) -> Vec<ObjectId> {
         let mut named = self.named.clone();
-        named.sort_unstable_by_key(|&(_, position)| position);
+        named.order_by_key(|&(_, position)| position);
         named.into_iter().map(|(name, _)| name).collect()
     }
 }

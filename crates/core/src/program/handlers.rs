@@ -3,6 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{CodeId, Program};
+use crate::order::Order;
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{Kind, code, handlers};
 use crate::snapshot::stream::Stream;
@@ -59,7 +60,7 @@ fn index_moves(bytes: &[u8]) -> Vec<(u32, usize)> {
             break;
         }
     }
-    entries.sort_unstable();
+    entries.order();
     entries
 }
 
@@ -80,7 +81,7 @@ fn calls_in_try(descriptors: &[u8], handlers: usize) -> Vec<(u32, usize)> {
         let index = ((kind >> DESCRIPTOR_KIND_BITS) as usize & ((1 << TRY_INDEX_BITS) - 1)).checked_sub(1);
         calls.extend(index.filter(|&index| index < handlers).map(|index| (offset, index)));
     }
-    calls.sort_unstable();
+    calls.order();
     calls
 }
 

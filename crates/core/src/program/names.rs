@@ -11,6 +11,7 @@ use serde::{Deserialize, Serialize};
 use super::identifiers::member_spelling;
 use super::{CodeId, CodeRole, Program};
 use crate::escape::escaped;
+use crate::order::Order;
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind as VmKind;
 use crate::snapshot::slots::{Kind, class, function, r#type};
@@ -169,11 +170,16 @@ impl Program {
 
     /// The names of the other functions that share this code.
     pub fn aliases(&self, id: CodeId) -> Vec<String> {
+        self.aliases_with(id, self.inferred_aliases(id))
+    }
+
+    /// The same, for a caller that has the inferred ones already.
+    pub fn aliases_with(&self, id: CodeId, inferred: Vec<String>) -> Vec<String> {
         let mut aliases: Vec<_> =
             self.functions_of(id).iter().skip(1).map(|&function| self.function_name(function)).collect();
         aliases.extend(self.renames.aliases.get(&id).into_iter().flatten().cloned());
-        aliases.extend(self.inferred_aliases(id));
-        aliases.sort_unstable();
+        aliases.extend(inferred);
+        aliases.order();
         aliases.dedup();
         aliases.retain(|alias| *alias != self.code_name(id).name);
         aliases
@@ -183,10 +189,10 @@ impl Program {
     pub fn inferred_aliases(&self, id: CodeId) -> Vec<String> {
         let name = |member: &super::MergedMember| {
             let class = self.visible_class_name(self.mixin(member.class).unwrap_or(member.class));
-            format!("{class}.{}", member_spelling(&self.identifier(member.name), false))
+            [&class, ".", &member_spelling(&self.identifier(member.name), false)].concat()
         };
         let mut aliases: Vec<_> = self.selectors().merged_into(id).iter().map(name).collect();
-        aliases.sort_unstable();
+        aliases.order();
         aliases.dedup();
         aliases
     }

@@ -8,6 +8,7 @@ use super::reader::Reader;
 use super::slots::Kind;
 use super::stream::Stream;
 use crate::limits;
+use crate::order::Order;
 
 const RECENT_ENTRIES: usize = 64;
 const LONGEST_REPEAT: i64 = 63;
@@ -48,7 +49,7 @@ impl Reader<'_> {
             positions.push(self.stream.clone());
         }
         let mut counts: Vec<usize> = (1..=objects.len()).collect();
-        counts.sort_by_key(|count| count.abs_diff(expected));
+        counts.order_by_key(|count| count.abs_diff(expected));
         let mut budget = MOST_ATTEMPTS * start.remaining() + MOST_ROOTS * MOST_ROOTS;
         for count in counts {
             self.stream = positions[count - 1].clone();

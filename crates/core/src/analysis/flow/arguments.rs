@@ -190,11 +190,8 @@ impl Analyzer {
             },
         ));
         all.extend(on_stack);
-        let declared = members
-            .iter()
-            .map(|member| member.parameter_count(program))
-            .reduce(|one, other| one.filter(|_| one == other));
-        all.truncate(declared.flatten().filter(|_| stack.is_empty() && floats == 0).unwrap_or(usize::MAX));
+        let declared = self.declared_count(call, members);
+        all.truncate(declared.filter(|_| stack.is_empty() && convention.floats == 0).unwrap_or(usize::MAX));
 
         if let Some(descriptor) = descriptor {
             all.iter_mut()
@@ -204,6 +201,20 @@ impl Analyzer {
             self.describe(&mut all, &callees);
         }
         Arguments { type_arguments, values: all }
+    }
+
+    /// The number of parameters, if all that the call can reach declare the same.
+    fn declared_count(&self, call: &Call, members: &[Member]) -> Option<usize> {
+        let program = &self.program;
+        let direct = if let Callee::Dart(id) = call.callee { program.functions_of(id) } else { &[] };
+        // Code that calls nothing can be merged with that of functions that the snapshot has dropped.
+        if matches!(call.callee, Callee::Dart(id) if self.summary(id).is_leaf && !self.summary(id).reads.is_empty())
+        {
+            return None;
+        }
+        let functions = direct.iter().take(SAMPLED_IMPLEMENTATIONS).map(|&id| program.parameter_count(id));
+        let counts = functions.chain(members.iter().map(|member| member.parameter_count(program)));
+        counts.reduce(|one, other| one.filter(|_| one == other))?
     }
 
     fn receiver_is_on_stack(&self, body: &Body, call: &Call) -> bool {

@@ -34,6 +34,7 @@ impl Machine<'_> {
                     .map(|number| if self.layout.word == 4 { (number as i32).into() } else { number });
                 (dst, self.add(inserted.map_or(Node::Opaque, Node::Int)))
             }
+            Op::Binary { op: BinaryOp::Carry, dst, lhs, rhs, .. } => (dst, self.upper_half([lhs, rhs])),
             Op::Binary { op, dst, lhs, rhs, .. } => {
                 let (lhs, rhs) = (self.operand(lhs), self.operand(rhs));
                 (dst, self.binary(op, lhs, rhs))
@@ -50,6 +51,7 @@ impl Machine<'_> {
             Op::Clobber { dst } => (dst, self.add(Node::Opaque)),
             _ => return,
         };
+        self.note_lower_half(value);
         self.write(dst, value);
     }
 

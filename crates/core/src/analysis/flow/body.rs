@@ -109,6 +109,8 @@ pub struct Body {
     pub noisy_tests: Vec<(Value, Noise)>,
     /// The objects whose field at an offset is the bound of a range check, in order.
     pub lengths: Vec<(Value, i32)>,
+    /// On a 32-bit machine, values that are used as the lower half of a 64-bit integer.
+    pub lower_halves: Vec<Value>,
     /// For each value, the one that replaces it, or itself.
     pub(super) replacements: Vec<Value>,
 }

@@ -11,6 +11,7 @@ use super::summary::Returns;
 use crate::analysis::Analyzer;
 use crate::analysis::stubs::Stub;
 use crate::isa::{BinaryOp, CompareKind, Condition};
+use crate::order::Order;
 use crate::program::{ClassId, CodeId, Program};
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind;
@@ -50,6 +51,8 @@ impl Body {
     pub fn class_test(&self, test: Value) -> Option<ClassTest> {
         let Node::Test { flags, condition } = self.node(test) else { return None };
         let Node::Compare { kind: CompareKind::Sub, lhs, rhs, .. } = self.node(flags) else { return None };
+        // This is also asked while phis are still being replaced.
+        let lhs = self.resolve(lhs);
         let (lhs, bound) = match (self.node(lhs), self.int(rhs)?) {
             (Node::Tag(id), tagged) => (id, tagged / 2),
             (_, bound) => (lhs, bound),
@@ -161,7 +164,7 @@ impl Classes {
                 add(test.of, inside, test.common_class(program).map(known));
             }
         }
-        facts.sort_by_key(|fact| fact.value);
+        facts.order_by_key(|fact| fact.value);
         Classes { facts, captured_this: analyzer.captured_this(id) }
     }
 }

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use super::node::Place;
 use super::representation::Representation;
 use crate::analysis::Analyzer;
+use crate::order::Order;
 use crate::program::CodeId;
 
 /// How many calls deep a parameter that is only passed on is followed.
@@ -73,7 +74,7 @@ impl Analyzer {
                 .map(|(place, _)| *place)
                 .chain(summary.forwards.iter().map(|(own, ..)| *own))
                 .collect();
-            places.sort_unstable();
+            places.order();
             places.dedup();
             for place in places {
                 let Some(held) = self.use_of(id, place, FORWARDING_DEPTH, &mut FORWARDING_STEPS.clone())
@@ -135,6 +136,9 @@ impl Analyzer {
             if uses_registers && has_implicit && convention.registers.is_empty() {
                 convention.registers.push(Representation::Tagged);
             }
+            if uses_registers && convention.stack.is_empty() && !self.summary(id).is_leaf {
+                self.add_registers_of_overrides(id, &mut convention);
+            }
             return Convention { exact: true, ..convention };
         }
         let has_wide_words = program.layout.word == 4 && !is_closure;
@@ -152,6 +156,15 @@ impl Analyzer {
         let words = known.or_else(|| siblings.chain(program.parameter_count(function)).max()).unwrap_or(0);
         convention.stack.resize(convention.stack.len().max(words), Representation::Unknown);
         Convention { exact: known.is_some(), ..convention }
+    }
+
+    /// A method takes what its overrides take, even if it ignores that or only passes it to a virtual call.
+    fn add_registers_of_overrides(&self, id: CodeId, convention: &mut Convention) {
+        if self.program.functions_of(id).len() == 1 {
+            let shared = self.shared_convention(self.program.selectors().siblings(id).take(MOST_SIBLINGS));
+            convention.registers.extend(shared.registers.iter().skip(convention.registers.len()));
+            convention.floats = convention.floats.max(shared.floats);
+        }
     }
 
     fn stack_words_from_a_caller(&self, id: CodeId) -> Option<usize> {

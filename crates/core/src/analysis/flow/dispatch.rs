@@ -12,6 +12,7 @@ use super::representation::{Representation, Representations};
 use super::summary::Returns;
 use crate::analysis::{Analyzer, Scanned};
 use crate::isa::{BinaryOp, CompareKind};
+use crate::order::Order;
 use crate::program::{
     ClassId, CodeId, FrameFunction, NamedSelector, Program, Selector, SourceMap, operator_arity, package_of,
 };
@@ -368,7 +369,7 @@ impl<'a> Narrowing<'a, '_> {
             .enumerate()
             .filter_map(|(index, call)| Some((identity(body.receiver(call)?), index)));
         let mut receivers: Vec<_> = receivers.filter(|&(_, index)| !all[index].is_empty()).collect();
-        receivers.sort_unstable();
+        receivers.order();
         for related in receivers
             .chunk_by(|one, other| one.0 == other.0)
             .flat_map(|related| related.chunks(MOST_RELATED_CALLS))

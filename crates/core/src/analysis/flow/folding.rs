@@ -7,6 +7,7 @@ use super::body::Body;
 use super::control::Control;
 use super::node::{Compound, Node, Value};
 use crate::analysis::stubs::Noise;
+use crate::order::Order;
 
 impl Body {
     /// Completes [`Body::noise`], now that it is known what the statements need.
@@ -64,7 +65,7 @@ impl Body {
             .filter(|(_, noise)| *noise == Noise::RangeCheck)
             .filter_map(|&(test, _)| self.bound(self.resolve(test)))
             .collect();
-        self.lengths.sort_unstable();
+        self.lengths.order();
         let mut seen = vec![false; self.definitions.len()];
         while let Some((value, noise)) = pending.pop() {
             let value = self.resolve(value);
@@ -102,7 +103,7 @@ impl Body {
     }
 
     /// What a test that decides nothing is there for.
-    fn purpose(&self, value: Value, depth: u32) -> Option<Noise> {
+    pub(super) fn purpose(&self, value: Value, depth: u32) -> Option<Noise> {
         match self.node(value) {
             Node::DescriptorField(_) => Some(Noise::Arguments),
             Node::Compound(Compound::Instantiated, _) | Node::TypeArguments => Some(Noise::TypeArguments),

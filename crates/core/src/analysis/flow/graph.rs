@@ -5,9 +5,11 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::callee::Callee;
-use crate::analysis::{Analyzer, Fact, Scanned};
+use super::halves::compares_halves;
+use crate::analysis::{Analyzer, Fact, Noise, Scanned};
 use crate::grouped::Grouped;
 use crate::isa::{Op, Test};
+use crate::order::Order;
 use crate::program::TryRegions;
 
 /// A switch loads its table within this many instructions of its jump.
@@ -49,8 +51,8 @@ pub struct Graph {
     pub order: Vec<u32>,
     /// Every call and every jump out of the function, by the index of its instruction.
     pub callees: Vec<(u32, Callee)>,
-    /// The instructions that leave the function only until it resumes, in order.
-    pub suspensions: Vec<usize>,
+    /// The instructions of idioms that only look like returns or branches, in order.
+    passed_over: Vec<(usize, Noise)>,
     successors: Grouped<u32>,
     predecessors: Grouped<u32>,
 }
@@ -77,12 +79,20 @@ impl Graph {
         Some(self.callees[self.callees.binary_search_by_key(&(index as u32), |&(at, _)| at).ok()?].1)
     }
 
+    /// The idiom that an instruction is part of, if that means it has no effect of its own.
+    #[inline]
+    pub fn passed_over(&self, index: usize) -> Option<Noise> {
+        Some(self.passed_over[self.passed_over.binary_search_by_key(&index, |&(at, _)| at).ok()?].1)
+    }
+
     /// None for code without instructions, or with more edges than instructions could need.
     pub fn new(analyzer: &Analyzer, code: &Scanned, regions: &TryRegions) -> Option<Graph> {
         let entry = code.index_at(analyzer.program.entry_offset(code.id))?;
-        let handlers = regions.handlers.iter().map(|handler| code.index_at(handler.offset));
+        // A handler that the compiler removed keeps its entry in the table, with offset 0.
+        let start = |offset| if offset == 0 { Some(entry) } else { code.index_at(offset) };
+        let handlers = regions.handlers.iter().map(|handler| start(handler.offset));
         let handlers: Vec<_> = handlers.collect::<Option<_>>()?;
-        let Ends { ends, callees, suspensions } = Ends::find(analyzer, code)?;
+        let Ends { ends, callees, passed_over } = Ends::find(analyzer, code)?;
 
         // Becomes the number of the block that each instruction starts.
         let mut starts = vec![NO_BLOCK; code.count() + 1];
@@ -109,7 +119,7 @@ impl Graph {
                 (Some(End::Switch(targets)), _) => {
                     let cases: Vec<_> = targets.iter().map(|&target| starts[target]).collect();
                     let mut distinct = cases.clone();
-                    distinct.sort_unstable();
+                    distinct.order();
                     distinct.dedup();
                     to(&distinct, Exit::Switch(cases))
                 }
@@ -123,7 +133,7 @@ impl Graph {
             successors: Grouped::new(blocks.len(), edges.iter().copied()),
             blocks,
             callees,
-            suspensions,
+            passed_over,
             ..Graph::default()
         };
         graph.put_in_order();
@@ -137,7 +147,10 @@ impl Graph {
     fn put_in_order(&mut self) {
         let mut seen = vec![false; self.blocks.len()];
         let (mut order, mut stack) = (Vec::with_capacity(self.blocks.len()), Vec::new());
-        for root in self.handlers.iter().rev().copied().chain([self.entry]) {
+        // Handlers follow the entry by address, which puts each after the code that it covers.
+        let mut roots: Vec<_> = self.handlers.iter().copied().filter(|&first| first != self.entry).collect();
+        roots.order();
+        for root in roots.into_iter().rev().chain([self.entry]) {
             if !core::mem::replace(&mut seen[root as usize], true) {
                 stack.push((root, 0));
             }
@@ -180,12 +193,12 @@ impl End {
 struct Ends {
     ends: Vec<(usize, End)>,
     callees: Vec<(u32, Callee)>,
-    suspensions: Vec<usize>,
+    passed_over: Vec<(usize, Noise)>,
 }
 
 impl Ends {
     fn find(analyzer: &Analyzer, code: &Scanned) -> Option<Ends> {
-        let (mut ends, mut callees, mut suspensions) = (Vec::new(), Vec::<(u32, Callee)>::new(), Vec::new());
+        let (mut ends, mut callees, mut passed_over) = (Vec::new(), Vec::<(u32, Callee)>::new(), Vec::new());
         let (mut since, mut cases_left) = (0, MOST_CASES + 8 * code.count());
         for (index, instruction) in code.lifted.instructions.iter().enumerate() {
             let always = instruction.predicate.is_none();
@@ -194,7 +207,13 @@ impl Ends {
                 && (index - at as usize, code.end_of(index) - code.end_of(at as usize)) == SUSPENDING_EPILOGUE
                 && matches!(code.ops(index).last(), Some(Op::Return))
             {
-                suspensions.extend(at as usize + 1..=index);
+                passed_over.extend((at as usize + 1..=index).map(|index| (index, Noise::Suspension)));
+                continue;
+            }
+            if analyzer.program.layout.word == 4 && compares_halves(code, index) {
+                passed_over.extend([index + 1, index + 2].map(|index| (index, Noise::UpperHalves)));
+            }
+            if passed_over.last().is_some_and(|&(last, _)| index <= last) {
                 continue;
             }
             let mut call = || {
@@ -233,7 +252,7 @@ impl Ends {
             ends.extend(end.map(|end| (index, end)));
             since = index + 1;
         }
-        Some(Ends { ends, callees, suspensions })
+        Some(Ends { ends, callees, passed_over })
     }
 }
 

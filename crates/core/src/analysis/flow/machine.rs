@@ -42,6 +42,8 @@ pub(super) struct Machine<'a> {
     pub stack_parameters: Vec<Value>,
     /// For each exception handler.
     pub caught: Vec<Caught>,
+    /// The last result that also set the flags, and the instruction that gave it.
+    pub carrying: (Value, u32),
     epochs: u32,
     /// The state at the end of each block, in one array.
     saved: Vec<u32>,
@@ -83,6 +85,7 @@ impl<'a> Machine<'a> {
             guard: Value::UNKNOWN,
             sought_name: ObjectId::ABSENT,
             stack_parameters: Vec::new(),
+            carrying: (Value::UNKNOWN, 0),
             epochs: 0,
             saved: Vec::with_capacity((blocks * (SLOTS + 8)).min(1 << 16)),
             saved_at: vec![0..0; blocks],
@@ -110,6 +113,7 @@ impl<'a> Machine<'a> {
             epoch: self.epoch,
             float: false,
             read: false,
+            is_address: false,
         })
     }
 
@@ -237,8 +241,9 @@ impl<'a> Machine<'a> {
         let code = self.code;
         for index in instructions {
             self.at = index as u32;
-            if self.body.graph.suspensions.binary_search(&index).is_ok() {
-                self.mark(Noise::Suspension);
+            if let Some(noise) = self.body.graph.passed_over(index) {
+                self.body.noisy_tests.push((Value(self.state[FLAGS]), noise));
+                self.mark(noise);
                 continue;
             }
             self.guard = code.lifted.instructions[index]
@@ -269,10 +274,11 @@ impl<'a> Machine<'a> {
             Op::Store { src, address, width } => self.store(src, address, width),
             Op::Compare { kind, lhs, rhs, width } => {
                 let (lhs, rhs) = (self.operand(lhs), self.operand(rhs));
-                let flags = self.compare(kind, lhs, rhs, width);
-                // What a conditional comparison leaves in the flags depends on two.
-                self.state[FLAGS] =
-                    if self.guard == Value::UNKNOWN { flags } else { self.add(Node::Opaque) }.0;
+                self.state[FLAGS] = match self.guard {
+                    Value::UNKNOWN => self.compare(kind, lhs, rhs, width),
+                    _ => self.compare_upper_halves(kind),
+                }
+                .0;
             }
             Op::ClobberFlags => self.state[FLAGS] = self.add(Node::Opaque).0,
             Op::Branch { test, .. } => self.branch(test),
@@ -313,7 +319,10 @@ impl<'a> Machine<'a> {
     fn branch(&mut self, test: Test) {
         let test = match test {
             Test::Always => Value::UNKNOWN,
-            Test::Flags(condition) => self.test(condition),
+            Test::Flags(condition) => {
+                let condition = self.of_whole_integers(condition);
+                self.test(condition)
+            }
             Test::Bits { reg, mask, zero } => {
                 let (value, is_whole) = (self.read(reg), mask.count_ones() >= 32);
                 let (kind, rhs) =

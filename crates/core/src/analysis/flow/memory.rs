@@ -91,6 +91,7 @@ impl Machine<'_> {
                 (BinaryOp::Add, _, None) => (parts.index, parts.shift) = (Some(rhs), 0),
                 _ => break,
             }
+            self.body.definitions[parts.base.index()].is_address = true;
             parts.base = lhs;
         }
         if let (Some(index), 0) = (parts.index, parts.shift) {
@@ -162,6 +163,7 @@ impl Machine<'_> {
             Some(PoolEntry::Object(id)) => Node::Object(if id.is_null() { ObjectId::NULL } else { id }),
             Some(PoolEntry::Immediate(_)) if dst.is_float() => Node::Double(self.program.pool_bits(offset)),
             Some(PoolEntry::Immediate(bits)) => Node::Int(bits as i64),
+            Some(PoolEntry::Empty) => Node::PoolSlot(offset),
             _ => Node::Machine,
         }
     }
@@ -270,6 +272,10 @@ impl Machine<'_> {
                     .into_iter()
                     .for_each(|id| self.effect(Action::SetStatic { id, value }));
                 self.next_epoch();
+            }
+            (Node::Pool(base), None) => {
+                let target = self.add(Node::PoolSlot(base.wrapping_add(offset) as u32));
+                self.effect(Action::Store { target, value });
             }
             (Node::Machine | Node::ThreadField(_), _) => self.mark(Noise::ThreadState),
             (Node::Fresh, None) if offset == -TAG => self.initialise_header(parts.base, value),

@@ -17,6 +17,7 @@ mod convention;
 mod dispatch;
 mod folding;
 mod graph;
+mod halves;
 mod machine;
 mod memory;
 mod node;

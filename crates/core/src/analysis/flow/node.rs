@@ -53,6 +53,8 @@ pub enum Compound {
     Is,
     /// Of a type or type arguments that mention type parameters.
     Instantiated,
+    /// Of a string and an index.
+    CodeUnit,
 }
 
 /// Offsets in objects are untagged.
@@ -73,6 +75,8 @@ pub enum Node {
         outgoing: bool,
     },
     Pool(i32),
+    /// The entry at this offset of the pool, which is set at run time.
+    PoolSlot(u32),
     Thread(i32),
     ThreadField(i32),
     HeapBase,
@@ -197,4 +201,6 @@ pub struct Definition {
     pub float: bool,
     /// Whether any instruction reads it.
     pub read: bool,
+    /// Whether it is a sum that points into an object, which says nothing about how its operands are held.
+    pub is_address: bool,
 }

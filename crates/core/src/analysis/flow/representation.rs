@@ -3,8 +3,9 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use super::body::Body;
-use super::node::{Node, Value};
+use super::body::{Action, Body};
+use super::callee::Callee;
+use super::node::{Compound, Node, Value};
 use crate::isa::{BinaryOp, CompareKind, UnaryOp};
 use crate::program::Layout;
 
@@ -26,6 +27,8 @@ const DOUBLE: u8 = 4;
 /// Doubling and halving tag and untag far more often than they compute, so they count if nothing else does.
 const LIKELY_TAGGED: u8 = 8;
 const LIKELY_RAW: u8 = 16;
+/// It has an upper half, which outweighs everything else.
+const WIDE: u8 = 32;
 
 /// Values that are added, compared or merged are held alike, so evidence about one is about all of them.
 pub struct Representations {
@@ -45,6 +48,7 @@ impl Representations {
     pub fn of(&self, value: Value) -> Representation {
         let evidence = self.evidence[self.root(value)];
         match evidence & (TAGGED | RAW | DOUBLE) {
+            _ if evidence & WIDE != 0 => Representation::Raw,
             TAGGED => Representation::Tagged,
             RAW => Representation::Raw,
             DOUBLE => Representation::Double,
@@ -92,7 +96,7 @@ impl Representations {
         for value in body.values().filter(|&value| body.resolve(value) == value) {
             if body.definition(value).float {
                 all.add(value, DOUBLE);
-            } else {
+            } else if !body.definition(value).is_address {
                 all.learn(body, layout, value);
             }
             if let Node::Load { base, .. } | Node::Element { base, .. } | Node::ClassId { of: base, .. } =
@@ -117,11 +121,39 @@ impl Representations {
                 );
             }
         }
+        all.learn_from_effects(body, layout);
+        for half in body.lower_halves.iter().map(|&half| body.resolve(half)) {
+            all.add(half, if body.node(half).is_constant() { 0 } else { RAW | WIDE });
+        }
         all
+    }
+
+    /// What is passed to an unknown callee, or stored in a compressed field, is a reference.
+    fn learn_from_effects(&mut self, body: &Body, layout: Layout) {
+        let mut add = |value: Value, evidence| {
+            self.add(value, if body.node(value).is_constant() { 0 } else { evidence })
+        };
+        for effect in &body.effects {
+            match effect.action {
+                Action::Call(index) => {
+                    let call = &body.calls[index as usize];
+                    if matches!(call.callee, Callee::Closure | Callee::Dynamic(_)) {
+                        body.list(call.stack).iter().for_each(|&value| add(value, TAGGED));
+                    }
+                }
+                Action::Store { target, value } if layout.is_compressed() => {
+                    if matches!(body.node(target), Node::Load { width: 4, offset, .. } if offset % 4 == 0) {
+                        add(value, LIKELY_TAGGED);
+                    }
+                }
+                _ => {}
+            }
+        }
     }
 
     fn learn(&mut self, body: &Body, layout: Layout, value: Value) {
         match body.node(value) {
+            Node::Compound(Compound::CodeUnit, _) => self.add(value, RAW),
             Node::Object(_)
             | Node::Static(_)
             | Node::Boxed(_)

@@ -7,7 +7,7 @@ use hashbrown::HashMap;
 use super::body::{Action, Body};
 use super::callee::Callee;
 use super::graph::Exit;
-use super::node::{Compound, Node, Value};
+use super::node::{Compound, Definition, Node, Value};
 use crate::analysis::stubs::{Noise, Stub};
 use crate::program::Program;
 use crate::snapshot::slots::Kind;
@@ -86,6 +86,9 @@ impl Body {
 
     fn simplify_phi(&mut self, program: &Program, block: u32, phi: Value, is_first_look: bool) -> bool {
         let Node::Phi(operands) = self.node(phi) else { return false };
+        if is_first_look && operands.count > 2 {
+            self.fold_unboxing_arms(block, operands.start as usize);
+        }
         let (mut distinct, mut count) = ([Value::UNKNOWN; 4], 0);
         for slot in operands.range() {
             let operand = self.resolve(self.operands[slot]);
@@ -106,6 +109,25 @@ impl Body {
             _ => None,
         };
         replacement.inspect(|&value| self.replace(phi, value)).is_some()
+    }
+
+    /// Where other paths meet there too, the two ways of unboxing an integer are only some of a phi's operands.
+    fn fold_unboxing_arms(&mut self, join: u32, first_slot: usize) {
+        for position in 0..self.graph.predecessors(join).len() {
+            let (all, slot) = (self.graph.predecessors(join), first_slot + position);
+            let (arm, loaded) = (all[position], self.operands[slot]);
+            let &[top] = self.graph.predecessors(arm) else { continue };
+            let Ok(direct) = all.binary_search(&top) else { continue };
+            let shifted = self.operands[first_slot + direct];
+            if self.definition(loaded).block == arm
+                && matches!(self.node(shifted), Node::Untag(_) | Node::High(_))
+                && self.either(shifted, loaded).is_some()
+            {
+                self.operands[slot] = shifted;
+                self.noisy_tests.push((self.state(top).test, Noise::Unboxing));
+                self.mark(self.graph.last(top) as u32, Noise::Unboxing);
+            }
+        }
     }
 
     fn idiom(
@@ -133,6 +155,13 @@ impl Body {
             return Some(self.move_to(test, block));
         }
         let &[one, other] = distinct else { return None };
+        if let (Node::Untag(left), Node::Untag(right)) | (Node::High(left), Node::High(right)) =
+            (self.node(one), self.node(other))
+            && self.resolve(left) == self.resolve(right)
+        {
+            let again = self.define(*self.definition(one));
+            return Some(self.move_to(again, block));
+        }
         let instantiated =
             of_kind(Compound::Instantiated).filter(|&value| self.operands[slots.clone()].contains(&value));
         if let Some(value) = instantiated.filter(|&value| self.is_in_own_block(value, block)) {
@@ -140,11 +169,16 @@ impl Body {
         }
         for (first, second) in [(one, other), (other, one)] {
             // Only where the two ways meet: a later choice between the same two is the source's own.
-            if !self.operands[slots.clone()].contains(&first) {
+            let meets_here = self.operands[slots.clone()].contains(&first);
+            if (meets_here || self.is_decided_by_descriptor(block)) && self.take_default(first, second, block)
+            {
+                return Some(self.unboxed_parameter(first));
+            }
+            if !meets_here {
                 continue;
             }
-            if self.take_default(first, second, block) {
-                return Some(self.unboxed_parameter(first));
+            if let Some(unit) = self.code_unit(program, [first, second], block) {
+                return Some(unit);
             }
             let is_arm =
                 |value: Value| self.graph.predecessors(block).contains(&self.definition(value).block);
@@ -152,7 +186,8 @@ impl Body {
             let is_near = if matches!(self.node(self.unwrapped(first)), Node::ClassId { .. }) {
                 first_is_arm && self.guards_header(first)
             } else {
-                second_is_arm
+                let (tagged, boxed) = (self.node(first), self.node(second));
+                second_is_arm || matches!((tagged, boxed), (Node::Tag(of), Node::Boxed(same)) if of == same)
             };
             if let Some((value, noise)) = is_near.then(|| self.either(first, second)).flatten() {
                 self.mark_diamond(block, [first, second], noise);
@@ -160,6 +195,37 @@ impl Body {
             }
         }
         None
+    }
+
+    fn is_decided_by_descriptor(&self, join: u32) -> bool {
+        let test = self.state(join).dominator.map(|top| self.state(top).test);
+        test.is_some_and(|test| self.purpose(test, 4) == Some(Noise::Arguments))
+    }
+
+    /// An inlined `codeUnitAt` loads one byte or two, by the class of the string.
+    fn code_unit(&mut self, program: &Program, [narrow, wide]: [Value; 2], join: u32) -> Option<Value> {
+        let place = |value: Value, wanted: u8| match self.node(value) {
+            Node::Load { base, offset, width } if width == wanted => Some((self.resolve(base), None, offset)),
+            Node::Element { base, index, offset, width, .. } if width == wanted => {
+                Some((self.resolve(base), Some(index), offset))
+            }
+            _ => None,
+        };
+        let ((string, index, offset), (same, ..)) = (place(narrow, 1)?, place(wide, 2)?);
+        let test = self.class_test(self.state(self.state(join).dominator?).test)?;
+        let position = offset.checked_sub(program.layout.string_data())?;
+        if string != same
+            || program.predefined_name(test.first) != Some("OneByteString")
+            || index.is_some() && position != 0
+        {
+            return None;
+        }
+        let definition = *self.definition(narrow);
+        let index = index
+            .unwrap_or_else(|| self.define(Definition { node: Node::Int(position.into()), ..definition }));
+        let node = Node::Compound(Compound::CodeUnit, self.add_operands([string, index]));
+        let unit = self.define(Definition { node, ..definition });
+        Some(self.move_to(unit, join))
     }
 
     /// Whether the block that loads a class id is entered by a test of the object's tag.
@@ -223,10 +289,9 @@ impl Body {
                 // A default that meets the untagged value is untagged too.
                 let default = match (self.node(passed), self.int(default)) {
                     (Node::High(_), _) => return true,
-                    (Node::Untag(_), Some(_)) => self.define(super::node::Definition {
-                        node: Node::Boxed(default),
-                        ..*self.definition(default)
-                    }),
+                    (Node::Untag(_), Some(_)) => {
+                        self.define(Definition { node: Node::Boxed(default), ..*self.definition(default) })
+                    }
                     _ => default,
                 };
                 self.unpacked[index as usize].default = default;

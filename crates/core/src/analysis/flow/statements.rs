@@ -10,6 +10,7 @@ use super::classes::Knowledge;
 use super::control::{Control, Edge, Way};
 use super::graph::Exit;
 use super::node::{Compound, Node, Value};
+use crate::order::Order;
 use crate::snapshot::format::FunctionKind;
 
 /// An expression that nests deeper than this is broken up.
@@ -94,7 +95,7 @@ impl Statements {
         namer.place(inputs);
         let Namer { mut variables, mut lets, uses, .. } = namer;
 
-        lets.sort_unstable();
+        lets.order();
         let at = |kind, at: u32, block: u32| Statement { kind, at, block, guard: Value::UNKNOWN };
         let mut list: Vec<_> = lets
             .iter()
@@ -107,7 +108,7 @@ impl Statements {
         list.iter().for_each(|statement| has_statements[statement.block as usize] = true);
         let mut exits = Exits { body, control, has_statements, is_target: vec![false; shown.len()] };
         exits.add(&shown, &mut list);
-        list.sort_by_key(|statement| statement.at);
+        list.order_by_key(|statement| statement.at);
 
         let holders = skip_copies(body, &uses, &mut list);
         holders.iter().for_each(|(result, _)| variables[result.index()] = NO_VARIABLE);
@@ -161,7 +162,7 @@ fn skip_copies(body: &Body, uses: &[u8], list: &mut Vec<Statement>) -> Vec<(Valu
     list.retain(|statement| {
         !matches!(&statement.kind, StatementKind::Jump(jump) if jump.to.is_none() && jump.assignments.is_empty())
     });
-    holders.sort_unstable();
+    holders.order();
     holders
 }
 

@@ -10,6 +10,7 @@ use super::node::{Node, Place, Value};
 use super::representation::{Representation, Representations};
 use crate::analysis::{Analyzer, Scanned};
 use crate::isa::Reg;
+use crate::order::Order;
 use crate::program::{ClassId, CodeId, CodeRole};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::Kind;
@@ -160,7 +161,7 @@ impl Analyzer {
                 }
             }
         }
-        forwards.sort_unstable();
+        forwards.order();
         forwards.dedup();
         forwards.into()
     }
@@ -177,7 +178,7 @@ impl Analyzer {
             if let Callee::Dart(callee) = call.callee { Some((callee, words(call)?)) } else { None }
         });
         let mut calls: Vec<_> = direct.filter(|&(_, words)| words > 0).collect();
-        calls.sort_unstable();
+        calls.order();
         calls.dedup_by_key(|(callee, _)| *callee);
         calls.into()
     }

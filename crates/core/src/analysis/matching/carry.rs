@@ -8,6 +8,7 @@ use super::graph::{Entity, NodeId, Relation};
 use super::inferred::{Inferred, InferredCode};
 use super::table::{Member, Row, named_rows};
 use super::{Matching, REFERENCE, SUBJECT};
+use crate::order::Order;
 use crate::program::{ClassId, CodeId, CodeRole, FunctionKind, NameSource, Origin, Program};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{class, field, function, library};
@@ -181,7 +182,7 @@ impl Matching<'_> {
                 _ => None,
             }));
         });
-        grounds.sort_unstable();
+        grounds.order();
         grounds.dedup();
         let [own, other] = [SUBJECT, REFERENCE].map(|side| self.pairs.graphs[side].node(pair[side]).effects);
         if !(grounds.contains(&SLOT)

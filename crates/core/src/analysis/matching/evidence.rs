@@ -9,6 +9,7 @@ use super::digest::{Digest, digest};
 use super::graph::{NodeId, Relation};
 use super::table::Tables;
 use super::{Pairs, REFERENCE, SUBJECT};
+use crate::order::Order;
 
 /// What a feature counts for, as a share of its rarity.
 const FAINT: f32 = 0.2;
@@ -147,7 +148,7 @@ impl Clues {
             }
         });
         for clues in clues.iter_mut().flatten() {
-            clues.sort_unstable_by_key(|clue| clue.key);
+            clues.order_by_key(|clue| clue.key);
             clues.dedup_by_key(|clue| clue.key);
         }
         Clues(clues)

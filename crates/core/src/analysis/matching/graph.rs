@@ -11,6 +11,7 @@ use super::normal::Normaliser;
 use super::spelling::{bare, identifiers_in, looks_scrambled, url_hash, url_hash_in};
 use crate::analysis::Analyzer;
 use crate::grouped::Grouped;
+use crate::order::Order;
 use crate::program::{ClassId, CodeId, CodeRole, NameSource, Program, StaticId};
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind;
@@ -137,11 +138,11 @@ impl<'a> Graph<'a> {
         builder.add_code();
         let Builder { mut graph, mut edges, .. } = builder;
         for node in &mut graph.nodes {
-            node.features.sort_unstable();
+            node.features.order();
             node.features.dedup_by_key(|feature| feature.digest);
             node.features.truncate(MOST_FEATURES);
         }
-        edges.sort_unstable();
+        edges.order();
         edges.dedup();
         let both_ways = edges.iter().flat_map(|&(from, relation, to)| {
             [(from, false, to), (to, true, from)]

@@ -9,6 +9,7 @@ use super::evidence::{Balance, Clues};
 use super::graph::{Entity, NodeId};
 use super::table::Tables;
 use super::{Pairs, REFERENCE, SUBJECT};
+use crate::order::Order;
 
 /// A clue that more nodes than this have on one side suggests no pairs. It still counts for a pair.
 const MOST_SHARERS: usize = 12;
@@ -83,7 +84,7 @@ impl<'a, 'b> Solver<'a, 'b> {
             named
                 .extend(nodes.filter_map(|(id, node)| Some((digest((node.sort, node.identity?)), side, id))));
         }
-        named.sort_unstable();
+        named.order();
         for group in named.chunk_by(|one, other| one.0 == other.0) {
             if let [(_, SUBJECT, one), (_, REFERENCE, other)] = *group
                 && self.is_compatible([one, other])
@@ -102,7 +103,7 @@ impl<'a, 'b> Solver<'a, 'b> {
                 having.extend(clues.iter().map(|clue| (clue.key, side as u8, id, clue.gain)));
             }
         }
-        having.sort_unstable_by_key(|&(key, side, ..)| (key, side));
+        having.order_by_key(|&(key, side, ..)| (key, side));
         let mut shared: HashMap<Pair, f32> = HashMap::new();
         for group in having.chunk_by(|one, other| one.0 == other.0) {
             let (left, right) = group.split_at(group.partition_point(|clue| usize::from(clue.1) == SUBJECT));
@@ -115,7 +116,7 @@ impl<'a, 'b> Solver<'a, 'b> {
             }
         }
         let mut ranked: Vec<_> = shared.into_iter().map(|(pair, weight)| (!weight.to_bits(), pair)).collect();
-        ranked.sort_unstable();
+        ranked.order();
         let mut taken = self.pairs.graphs.each_ref().map(|graph| alloc::vec![0; graph.nodes.len()]);
         let is_among_best = |pair: &Pair| {
             let places = [SUBJECT, REFERENCE].map(|side| {
@@ -154,7 +155,7 @@ impl<'a, 'b> Solver<'a, 'b> {
         self.alike.retain(|pair| is_free(SUBJECT, pair[SUBJECT]) && is_free(REFERENCE, pair[REFERENCE]));
         let mut candidates = self.suggestions(&relations);
         candidates.extend(&self.alike);
-        candidates.sort_unstable();
+        candidates.order();
         candidates.dedup();
         let weighed: Vec<_> =
             candidates.iter().map_while(|&pair| Some((pair, self.weigh(pair, &relations)?))).collect();

@@ -12,6 +12,7 @@ use super::digest::{Digest, digest};
 use super::graph::{Entity, NodeId};
 use super::{Pairs, REFERENCE, SUBJECT};
 use crate::grouped::Grouped;
+use crate::order::Order;
 use crate::program::{ClassId, CodeId, NameSource, NamedSelector, Program, Selector};
 
 /// Code in more slots than this says little about any one class.
@@ -56,7 +57,7 @@ pub fn named_rows(
         let concrete = heirs.into_iter().filter(|&class| program.is_concrete(class));
         let (classes, mut code): (Vec<_>, Vec<_>) =
             concrete.filter_map(|class| Some((class, entry(program, offset, class)?))).unzip();
-        code.sort_unstable();
+        code.order();
         code.dedup();
         rows.extend((!code.is_empty()).then_some((offset, NamedSelector { name, source, code, classes })));
     }
@@ -80,7 +81,7 @@ impl<'a> Tables<'a> {
         let known = reference.selectors().all().filter(|(_, selector)| selector.certain);
         let mut rows: Vec<_> =
             known.map(|(own_offset, selector)| Row { selector, offset: None, own_offset }).collect();
-        rows.sort_unstable_by_key(|row| (row.own_offset, row.selector.name));
+        rows.order_by_key(|row| (row.own_offset, row.selector.name));
         Tables { rows, slots: slots_by_code(subject) }
     }
 
@@ -116,7 +117,7 @@ impl<'a> Tables<'a> {
                 }
             }
             let mut ranked: Vec<(u32, i32)> = votes.iter().map(|(&offset, &count)| (count, offset)).collect();
-            ranked.sort_unstable_by(|one, other| other.cmp(one));
+            ranked.order_by(|one, other| other.cmp(one));
             let second = ranked.get(1).map_or(0, |&(count, _)| count);
             row.offset = ranked
                 .first()

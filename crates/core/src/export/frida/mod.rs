@@ -18,6 +18,7 @@ use super::{ExportError, INFERRED_MARK, ascii_json, marked_name};
 use crate::App;
 use crate::analysis::flow::{Place, Representation, Role};
 use crate::isa::{Isa, Reg, RegisterNames};
+use crate::order::Order;
 use crate::program::{ClassId, CodeId, CodeRole, Program};
 
 #[derive(Serialize)]
@@ -104,7 +105,7 @@ pub fn frida_script(app: &App, addresses: &[u64]) -> Result<String, ExportError>
     };
     let mut starts: Vec<_> =
         addresses.iter().map(|&at| program.code_at(at).map_or(at, |id| program.range(id).address)).collect();
-    starts.sort_unstable();
+    starts.order();
     starts.dedup();
     let build = Build {
         fingerprint: Fingerprint::of(program),

@@ -10,6 +10,7 @@ use serde::Serialize;
 use crate::Arch;
 use crate::analysis::Analyzer;
 use crate::isa::{Instruction, Lifted, Op, Roles};
+use crate::order::Order;
 use crate::program::CodeId;
 
 /// Restoring the stack pointer and popping the frame.
@@ -48,7 +49,7 @@ impl Probes {
         let branch = |op: &Op| if let Op::Branch { target, .. } = *op { Some(target) } else { None };
         let mut targets: Vec<_> = lifted.ops.iter().filter_map(branch).collect();
         targets.push(entry + u64::from(range.unchecked_offset));
-        targets.sort_unstable();
+        targets.order();
         let is_target = |instruction: &Instruction| targets.binary_search(&address(instruction)).is_ok();
         let is_call = |op: &Op| matches!(op, Op::Call { .. } | Op::CallIndirect { .. });
         let leaves = |op: &Op| {

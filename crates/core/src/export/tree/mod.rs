@@ -10,7 +10,8 @@ use alloc::vec::Vec;
 
 use paths::Paths;
 
-use super::{INFERRED_MARK, write_text};
+use super::INFERRED_MARK;
+use super::text::push_text;
 use crate::listing::constants::Detail;
 use crate::program::{ClassId, CodeId, CodeRole};
 use crate::snapshot::slots::Kind;
@@ -109,8 +110,8 @@ impl TreeFile {
                     class.iter().for_each(|&class| write_class(&mut out, app, class));
                     pass_on(&mut out)?;
                     for &id in code {
-                        let (function, listing) = (app.describe_code(id), analyzer.listing(id));
-                        write_text(&function, &listing, view, &mut |piece| out.push_str(piece.text));
+                        let (function, listing) = (app.describe_code(id), analyzer.listing(id, Some(view)));
+                        push_text(&mut out, &function, &listing, view);
                         out.push('\n');
                         pass_on(&mut out)?;
                     }
@@ -147,10 +148,9 @@ fn write_line(out: &mut String, line: &Markup) {
 }
 
 fn write_class(out: &mut String, app: &App, id: ClassId) {
-    let Some(details) = app.class(id.0) else { return };
-    write_line(out, &details.declaration);
+    write_line(out, &Markup::written(|out| app.internals().write_class_declaration(out, id)));
     *out += &format!("  ; class id {}\n", id.0);
-    for field in details.fields.iter().filter(|field| field.class_id == id.0) {
+    for field in app.fields(id).iter().filter(|field| field.class_id == id.0) {
         *out += &format!("  {:>6}  ", field.offset.map_or(String::new(), |offset| format!("+{offset:#x}")));
         write_line(out, &field.declaration);
     }

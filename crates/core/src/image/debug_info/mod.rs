@@ -19,6 +19,7 @@ use object::Object;
 use super::layout::{Layout, MAX_HEADERS};
 use super::{Container, Image, macho};
 use crate::Arch;
+use crate::order::Order;
 
 /// Functions, source lines and inlining, by address. It does not borrow the file.
 #[derive(Clone, Debug)]
@@ -185,10 +186,10 @@ impl DebugInfo {
     }
 
     fn sort(&mut self) {
-        self.functions.sort_by_key(|function| function.address);
-        self.rows.sort_by_key(|row| row.address);
+        self.functions.order_by_key(|function| function.address);
+        self.rows.order_by_key(|row| row.address);
         self.scope_order = (0..self.scopes.len() as u32).collect();
-        self.scope_order.sort_by_key(|&index| self.scopes[index as usize].address);
+        self.scope_order.order_by_key(|&index| self.scopes[index as usize].address);
     }
 }
 

@@ -32,6 +32,8 @@ pub(super) enum Effect {
     Unary(UnaryOp),
     ReverseSubtract,
     BitClear,
+    /// Of the last two arguments, into the first two. Only the lower half is modelled.
+    LongMultiply,
     /// Sets the flags as this operation would.
     Test(BinaryOp),
     /// Applies this operation to the fourth argument and the product of the two before.

@@ -123,6 +123,10 @@ fn compute(instruction: &Instruction, dst: Reg, pc: i32, emit: &mut Emitter<'_>)
             emit.binary(BinaryOp::Mul, Reg::TEMP, lhs, read(rhs, pc), 4);
             emit.binary(op, dst, read(addend, pc), Reg::TEMP, 4);
         }
+        (Effect::LongMultiply, Operand::Reg(upper), Argument::Register(lhs), Argument::Register(rhs)) => {
+            emit.binary(BinaryOp::Mul, dst, read(lhs, pc), read(rhs, pc), 4);
+            emit.clobber(upper);
+        }
         _ => emit.clobber(dst),
     }
 }

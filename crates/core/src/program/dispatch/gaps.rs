@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 use hashbrown::{HashMap, HashSet};
 
 use super::{Implementation, MergedMember, Selector, Table, slot};
+use crate::order::Order;
 use crate::program::{ClassId, CodeId};
 use crate::snapshot::ObjectId;
 
@@ -30,7 +31,7 @@ impl Table<'_> {
             .iter()
             .flat_map(|(&offset, all)| (0..all.len()).map(move |at| (offset, at)))
             .collect();
-        owners.sort_unstable();
+        owners.order();
         // For each open slot, the best claim and whether another is as good.
         let mut claims: HashMap<usize, (Support, Owner, bool)> = HashMap::new();
         for owner in owners {
@@ -53,7 +54,7 @@ impl Table<'_> {
                 Some((owner, self.program.dispatch_entry(slot)?, ClassId((slot as i32 - owner.0) as u32)))
             })
             .collect();
-        won.sort_unstable();
+        won.order();
         for run in won.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
             let ((offset, position), code, _) = run[0];
             self.add_merged(

@@ -12,6 +12,7 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 
 use super::{ClassId, CodeId, Program};
+use crate::order::Order;
 use crate::snapshot::ObjectId;
 
 /// Steps for each entry of the table, beyond which the remaining methods stay unplaced. Real apps need 20.
@@ -79,10 +80,10 @@ impl Selectors {
         table.place_methods();
         table.fill_gaps();
         let mut selectors = table.selectors;
-        selectors.merged_by_code.sort_unstable();
+        selectors.merged_by_code.order();
         selectors.merged_by_code.dedup();
         selectors.merged_by_class = selectors.merged_by_code.clone();
-        selectors.merged_by_class.sort_by_key(|member| member.class);
+        selectors.merged_by_class.order_by_key(|member| member.class);
         selectors
     }
 
@@ -152,6 +153,6 @@ impl Table<'_> {
     }
 
     fn sort_classes(&mut self) {
-        self.selectors.by_offset.values_mut().flatten().for_each(|selector| selector.classes.sort_unstable());
+        self.selectors.by_offset.values_mut().flatten().for_each(|selector| selector.classes.order());
     }
 }

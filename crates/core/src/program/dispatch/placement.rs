@@ -6,6 +6,7 @@ use hashbrown::{HashMap, HashSet};
 
 use super::{Implementation, Table, WORK_FOR_EACH_ENTRY, slot};
 use crate::grouped::Grouped;
+use crate::order::Order;
 use crate::program::{ClassId, CodeId, Program};
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind;
@@ -57,7 +58,7 @@ impl Table<'_> {
         }
         // A member is in the table only if it has several implementations, so its relatives have one too.
         let mut guesses: Vec<_> = open.iter().filter_map(|candidate| self.guess(candidate)).collect();
-        guesses.sort_by_key(|&(relatives, ..)| core::cmp::Reverse(relatives));
+        guesses.order_by_key(|&(relatives, ..)| core::cmp::Reverse(relatives));
         let mut guessed = HashSet::new();
         for (_, offset, candidate) in guesses {
             let implementation = candidate.at(self.program, offset);
@@ -126,7 +127,7 @@ impl Table<'_> {
             self.spend(families.len() + counts.iter().sum::<usize>()).then_some(())?;
             scored.push((whole.unwrap_or(0).saturating_sub(candidate.implementation.classes.len()), offset));
         }
-        scored.sort_unstable();
+        scored.order();
         let (relatives, offset) = scored.pop()?;
         let is_clear = scored.last().is_none_or(|&(second, _)| second < relatives);
         (is_clear && BITS_FOR_EACH_RELATIVE * relatives > offsets.len().ilog2() as usize)
@@ -159,7 +160,7 @@ impl Table<'_> {
                 );
                 steps += 1 + program.subclasses(class).len();
             }
-            classes.sort_unstable();
+            classes.order();
             let (offsets, is_whole) = fitting_offsets(program, code, slots, &classes, &mut steps);
             if !self.spend(steps + offsets.len() * classes.len()) {
                 break;
