@@ -49,7 +49,7 @@ build_site() {
 
 build_all() {
   say "Compiling the command line"
-  cargo build --release --workspace --exclude dartscope-wasm --exclude dartscope-tests
+  cargo build --release --package dartscope
   build_site
 }
 
@@ -69,7 +69,7 @@ test_all() {
   try_python_tools
   build_all
   say "Running the Rust tests"
-  DARTSCOPE=$PWD/target/release/dartscope cargo test --workspace
+  DARTSCOPE=$PWD/target/release/dartscope cargo test --workspace --exclude dartscope-fuzz --no-fail-fast
   say "Running the TypeScript tests"
   vitest run
   test_in_browsers

@@ -1,6 +1,7 @@
 //! What listings say, against sources, the compiler's symbols and a real run.
 
 mod references;
+mod rendered;
 mod run;
 mod score;
 mod statements;
@@ -8,7 +9,7 @@ mod statements;
 use libtest_mimic::Trial;
 
 pub fn trials() -> Vec<Trial> {
-    [score::trials(), statements::trials(), references::trials(), run::trials()]
+    [score::trials(), statements::trials(), rendered::trials(), references::trials(), run::trials()]
         .into_iter()
         .flatten()
         .collect()

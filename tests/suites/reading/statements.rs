@@ -47,6 +47,20 @@ const SASS: &[Pin] = &[
     ),
     ("type tests", "getTrace", &["if (arg0 is String) goto §", "if (arg0 is num) goto §"]),
     ("static field", "getTrace", &["§ = _traces[arg0]"]),
+    (
+        "integers in two words",
+        "Uri.parse",
+        &["§ = arg1 + 5", "if (§ != 32) goto §", "§ = UriData._parse(§, 0, null)"],
+    ),
+    (
+        "inlined codeUnitAt",
+        "_startsWithData",
+        &[concat!(
+            "return (((((arg0.codeUnitAt(arg1 + 4) ^ 58) * 3) | (arg0.codeUnitAt(arg1) ^ 100)) | ",
+            "(arg0.codeUnitAt(arg1 + 1) ^ 97)) | (arg0.codeUnitAt(arg1 + 2) ^ 116)) | (arg0.codeUnitAt(arg1 + 3) ^ 97)"
+        )],
+    ),
+    ("static getter", "listDir", &["IOOverrides.current"]),
 ];
 
 const TOETICTU: &[Pin] = &[

@@ -8,7 +8,7 @@ use std::process::Command;
 
 use dartscope_core::Arch;
 use dartscope_core::snapshot::vm::{Target, known_hash, vm_stubs};
-use dartscope_tests::{Sample, needing, output_of, samples, trial};
+use dartscope_tests::{Sample, derive_release, needing, output_of, samples, stubs_by_symbols, trial};
 use libtest_mimic::Trial;
 
 pub fn trials() -> Vec<Trial> {
@@ -34,6 +34,10 @@ pub fn trials() -> Vec<Trial> {
         let test = trial(format!("vm_tables::live_thread::{}", ids[0]), ids, live_thread::matches_the_layout);
         trials.push(needing(&["llvm-nm", "gdb"], test));
     }
+    trials.push(needing(
+        &["llvm-nm"],
+        trial("vm_tables::derive", ["sass-3.14-arm64"], derives_the_next_release),
+    ));
     trials
 }
 
@@ -91,12 +95,16 @@ fn hash_names_the_release([sample]: [Sample; 1]) {
     assert_eq!(known.map_or("?", |known| known.release), sample.dart);
 }
 
-/// The compiler lays the stubs out in the reverse of the VM's list, and names the last one as a function.
 fn stubs_match_the_symbols([sample]: [Sample; 1]) {
-    let symbols = symbols(sample, &[]);
-    let vm_symbols = symbols.iter().take_while(|symbol| symbol.name != "_kDartIsolateSnapshotInstructions");
-    let mut expected: Vec<_> = vm_symbols.filter_map(stub_name).collect();
-    expected.reverse();
-    expected.push("UnknownDartCode");
-    assert_eq!(vm_stubs(release(sample), target(sample)), expected);
+    assert_eq!(vm_stubs(release(sample), target(sample)), stubs_by_symbols(&sample.path()));
+}
+
+/// As the SDK's `stub_code_list.h` and `app_snapshot.cc` changed between the two.
+fn derives_the_next_release([sample]: [Sample; 1]) {
+    let derived = derive_release(&sample.path(), "3.13").unwrap();
+    let stubs =
+        r#"stubs: &[After("BoxFloat64x2", "BoxInt32x4"), After("FfiCallbackTrampoline", "Interpreted"#;
+    for entry in ["6b959e9909a17b8e29b0663a6d99e646", stubs, "before_stubs: 1183, after_stubs: 168"] {
+        assert!(derived.contains(entry), "no {entry} in\n{derived}");
+    }
 }

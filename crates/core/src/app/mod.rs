@@ -59,6 +59,14 @@ impl App {
         self.analyzer.card(link)
     }
 
+    /// Changes bytes that are read only on demand, such as code, for fuzzing. Not part of the stable API.
+    #[doc(hidden)]
+    pub fn with_changed_file(self, change: impl FnOnce(&mut [u8])) -> App {
+        let mut program = self.analyzer.program;
+        change(&mut program.file);
+        App { analyzer: Analyzer::new(program), ..self }
+    }
+
     /// The layers under this type, for the project's own tests and tools. Not part of the stable API.
     #[doc(hidden)]
     pub fn internals(&self) -> &Analyzer {

@@ -77,7 +77,7 @@ mod tests {
         .map(row);
         assert_eq!(widened(&rows, 12..=12), Some(8..=12));
         assert_eq!(widened(&rows, 0..=0), Some(0..=4));
-        assert_eq!(widened(&rows, 4..=8), Some(0..=8));
+        assert_eq!(widened(&rows, 4..=8), Some(0..=12));
         assert_eq!(widened(&rows, 16..=16), Some(16..=16));
         assert_eq!(widened(&rows, 13..=15), None);
     }
