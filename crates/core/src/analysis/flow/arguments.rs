@@ -61,7 +61,7 @@ impl Analyzer {
     /// Some of the implementations that a call can reach. Unrelated members of one name, such as the `[]` of
     /// lists and of maps, can share an offset and still take their arguments in different places.
     pub(super) fn sample_of(&self, member: Member, body: &Body, call: &Call) -> Vec<CodeId> {
-        let mut sample: Vec<_> = member.code().take(SAMPLED_IMPLEMENTATIONS).collect();
+        let mut sample: Vec<_> = member.sample().collect();
         let shared = self.shared_convention(sample.iter().copied());
         let is_mixed = !shared.registers.is_empty() && !shared.stack.is_empty();
         let on_stack = |id: &CodeId| {

@@ -57,6 +57,18 @@ impl<'a> Member<'a> {
             .find_map(|one| program.parameter_count(one.function))
     }
 
+    /// The code of a few implementations, without those that only their place in the table speaks for.
+    pub fn sample(self) -> impl Iterator<Item = CodeId> + Clone + 'a {
+        let sure = match self {
+            Member::Placed(selector) => {
+                let all = selector.implementations.iter().take(SAMPLED_IMPLEMENTATIONS);
+                all.take_while(|one| !one.function.is_null()).count()
+            }
+            Member::Named(_) => SAMPLED_IMPLEMENTATIONS,
+        };
+        self.code().take(sure)
+    }
+
     /// The code of its implementations.
     pub fn code(self) -> impl Iterator<Item = CodeId> + Clone + 'a {
         let (placed, named) = match self {
@@ -184,7 +196,7 @@ impl<'a> Narrowing<'a, '_> {
             };
             let (2.., &[source]) = (all[index].len(), &all[source as usize][..]) else { continue };
             let returned = |id| self.knowledge.result_of(id).map(Known::class);
-            let classes: Vec<_> = source.code().take(SAMPLED_IMPLEMENTATIONS).filter_map(returned).collect();
+            let classes: Vec<_> = source.sample().filter_map(returned).collect();
             let program = &self.analyzer.program;
             keep(&mut all[index], |member| {
                 classes.iter().any(|&class| overlap(member.classes(), program.subtypes(class)))
@@ -294,16 +306,16 @@ impl<'a> Narrowing<'a, '_> {
         if !convention.registers.is_empty() && on_stack && (!in_register || descriptor.is_none()) {
             return false;
         }
+        // Null, or a value that is no constant, may be in its register only because a loop or a merge keeps it there.
+        let is_constant =
+            |&value: &Value| body.node(value).is_constant() && body.object(value) != Some(ObjectId::NULL);
+        let constants =
+            body.list(call.registers)[..call.fresh[0].into()].iter().rposition(is_constant).unwrap_or(0);
         let least = match &descriptor {
             Some(descriptor) => descriptor.count as usize,
-            None if program.layout.word == 4 => 1 + usize::from(stack > 1 || !on_stack && call.fresh[0] > 1),
+            None if program.layout.word == 4 => 1 + usize::from(stack > 1 || !on_stack && constants > 0),
             None if on_stack => stack,
-            // Any value but a constant may be in its register only because a loop or a merge keeps it there.
-            None => {
-                let is_constant = |&value: &Value| matches!(body.node(value), Node::Object(_) | Node::Int(_));
-                let fresh = &body.list(call.registers)[..call.fresh[0].into()];
-                fresh.iter().rposition(is_constant).unwrap_or(0) + 1 + stack
-            }
+            None => constants + 1 + stack,
         };
         let is_exact = descriptor.is_some()
             || on_stack && convention.registers.is_empty() && (program.layout.word == 8 || stack == 1);
@@ -339,7 +351,7 @@ impl<'a> Narrowing<'a, '_> {
     }
 
     fn fits_result(&self, usage: Usage, member: Member) -> bool {
-        let summaries = || member.code().take(SAMPLED_IMPLEMENTATIONS).map(|id| self.analyzer.summary(id));
+        let summaries = || member.sample().map(|id| self.analyzer.summary(id));
         let is_used = usage.as_bool || usage.as_object;
         if is_used && summaries().any(|summary| summary.result == Representation::Double) {
             return false;
@@ -391,8 +403,7 @@ impl<'a> Narrowing<'a, '_> {
     /// Signs that nearly always hold, for what the surer ones leave open.
     fn by_likelihood(&self, call: &Call, usage: Usage, members: &mut Vec<Member<'a>>) {
         let (analyzer, program) = (self.analyzer, &self.analyzer.program);
-        let summaries =
-            |member: Member<'a>| member.code().take(SAMPLED_IMPLEMENTATIONS).map(|id| analyzer.summary(id));
+        let summaries = |member: Member<'a>| member.sample().map(|id| analyzer.summary(id));
         if usage.as_bool {
             keep(members, |member| summaries(member).any(|summary| summary.returns == Returns::Bool));
         }

@@ -4,6 +4,7 @@
 //! [`placement`] finds them from the methods that have a function object. Identical code is merged and keeps
 //! only one of its functions, so [`gaps`] then works out whose the remaining slots are.
 
+mod fit;
 mod gaps;
 mod placement;
 
@@ -140,6 +141,9 @@ impl Table<'_> {
     /// Only a certain implementation takes its slots from others.
     fn add(&mut self, offset: i32, name: ObjectId, implementation: Implementation, certain: bool) {
         implementation.classes.iter().for_each(|&class| self.taken[slot(offset, class)] |= certain);
+        if certain {
+            self.take_dropped_classes(offset, &implementation);
+        }
         let selectors = self.selectors.by_offset.entry(offset).or_default();
         let position = selectors.iter().position(|selector| selector.name == name).unwrap_or_else(|| {
             selectors.push(Selector { name, implementations: Vec::new(), classes: Vec::new(), certain });
@@ -150,6 +154,20 @@ impl Table<'_> {
         }
         selectors[position].classes.extend(&implementation.classes);
         selectors[position].implementations.push(implementation);
+    }
+
+    /// Accounts for the slots of dropped classes that inherited an implementation, so that no other member claims them.
+    fn take_dropped_classes(&mut self, offset: i32, implementation: &Implementation) {
+        let (program, family) = (self.program, implementation.family_ids(self.program, true));
+        if self.spend(family.len()) {
+            for class in family.map(ClassId) {
+                if program.dispatch_entry(slot(offset, class)) == Some(implementation.code)
+                    && !program.is_concrete(class)
+                {
+                    self.taken[slot(offset, class)] = true;
+                }
+            }
+        }
     }
 
     fn sort_classes(&mut self) {

@@ -4,16 +4,18 @@ use alloc::vec::Vec;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::{Implementation, Table, WORK_FOR_EACH_ENTRY, slot};
+use super::fit::{accounts_for, fitting_offsets};
+use super::{Implementation, Table, slot};
 use crate::grouped::Grouped;
 use crate::order::Order;
-use crate::program::{ClassId, CodeId, Program};
+use crate::program::{ClassId, Program};
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind;
 use crate::snapshot::slots::{Kind, function};
 
 /// About one slot in four is open by chance.
 const BITS_FOR_EACH_RELATIVE: usize = 2;
+const LARGE_FAMILY: usize = 32;
 
 /// An implementation and the offsets it could be at.
 struct Candidate {
@@ -41,7 +43,11 @@ impl Candidate {
 
 impl Table<'_> {
     pub(super) fn place_methods(&mut self) {
-        let mut open = self.candidates();
+        let program = self.program;
+        let filled = (0..self.taken.len())
+            .filter_map(|index| Some((program.dispatch_entry(index)?.index(), index as u32)));
+        let slots = Grouped::new(program.code_count(), filled);
+        let mut open = self.candidates(&slots);
         open.retain(|candidate| !(candidate.is_whole && self.place_if_single(candidate, &candidate.offsets)));
         // Shared code belongs where its name already is, or else where a relative's of that name can be too.
         for with_relatives in [false, true, false] {
@@ -64,6 +70,18 @@ impl Table<'_> {
             let implementation = candidate.at(self.program, offset);
             if implementation.classes.iter().all(|&class| guessed.insert(slot(offset, class))) {
                 self.add(offset, candidate.name, implementation, false);
+            }
+        }
+        // Wherever it is, a method that can account for all the slots of its code is the likeliest to have them.
+        for Candidate { implementation, offsets, .. } in &open {
+            let own = slots.get(implementation.code.index());
+            if self.spend(own.len() + offsets.len())
+                && [offsets.first(), offsets.last()]
+                    .into_iter()
+                    .flatten()
+                    .any(|&offset| accounts_for(program, implementation, offset, own))
+            {
+                own.iter().for_each(|&slot| self.taken[slot as usize] = true);
             }
         }
         self.sort_classes();
@@ -125,21 +143,21 @@ impl Table<'_> {
                 .map(|(_, open)| *open)
                 .max();
             self.spend(families.len() + counts.iter().sum::<usize>()).then_some(())?;
-            scored.push((whole.unwrap_or(0).saturating_sub(candidate.implementation.classes.len()), offset));
+            let relatives = whole.unwrap_or(0).saturating_sub(candidate.implementation.classes.len());
+            // Neighbouring offsets can both fit a large family. The true one fits more of the family around it.
+            let around = counts.iter().copied().max().filter(|_| relatives >= LARGE_FAMILY);
+            scored.push((relatives, around, offset));
         }
         scored.order();
-        let (relatives, offset) = scored.pop()?;
-        let is_clear = scored.last().is_none_or(|&(second, _)| second < relatives);
+        let (relatives, around, offset) = scored.pop()?;
+        let is_clear = scored.last().is_none_or(|second| (second.0, second.1) < (relatives, around));
         (is_clear && BITS_FOR_EACH_RELATIVE * relatives > offsets.len().ilog2() as usize)
             .then_some((relatives, offset, candidate))
     }
 
     /// Every virtual method whose code is in the table, with the offsets that fit it.
-    fn candidates(&mut self) -> Vec<Candidate> {
+    fn candidates(&mut self, slots: &Grouped<u32>) -> Vec<Candidate> {
         let (program, heap) = (self.program, self.program.heap());
-        let filled = (0..self.taken.len())
-            .filter_map(|index| Some((program.dispatch_entry(index)?.index(), index as u32)));
-        let slots = Grouped::new(program.code_count(), filled);
         let virtuals = heap.all(Kind::Function).filter(|&function| is_virtual(program, function));
         let methods: Vec<_> = virtuals
             .filter_map(|function| {
@@ -161,17 +179,13 @@ impl Table<'_> {
                 steps += 1 + program.subclasses(class).len();
             }
             classes.order();
-            let (offsets, is_whole) = fitting_offsets(program, code, slots, &classes, &mut steps);
-            if !self.spend(steps + offsets.len() * classes.len()) {
+            let implementation = Implementation { function, owner, code, classes };
+            let (offsets, is_whole) = fitting_offsets(program, &implementation, slots, &mut steps);
+            if !self.spend(steps + offsets.len() * implementation.classes.len()) {
                 break;
             }
             if !offsets.is_empty() {
-                candidates.push(Candidate {
-                    name,
-                    implementation: Implementation { function, owner, code, classes },
-                    offsets,
-                    is_whole,
-                });
+                candidates.push(Candidate { name, implementation, offsets, is_whole });
             }
         }
         candidates
@@ -185,50 +199,4 @@ fn is_virtual(program: &Program, function: ObjectId) -> bool {
             program.function_kind(function),
             Regular | Getter | Setter | ImplicitGetter | ImplicitSetter | MethodExtractor
         )
-}
-
-/// The offsets at which `classes` have `code`, which is in `slots` of the table, and whether they then
-/// account for all those slots.
-fn fitting_offsets(
-    program: &Program,
-    code: CodeId,
-    slots: &[u32],
-    classes: &[ClassId],
-    steps: &mut usize,
-) -> (Vec<i32>, bool) {
-    let (Some(&first), Some(&last)) = (classes.first(), classes.last()) else { return (Vec::new(), false) };
-    let most_steps = *steps + WORK_FOR_EACH_ENTRY * (slots.len() + classes.len());
-    let mut step = || {
-        *steps += 1;
-        *steps < most_steps
-    };
-    let entry = |offset: i32, class: ClassId| program.dispatch_entry(slot(offset, class));
-    let starts = slots.iter().map(|&slot| slot as i32 - first.0 as i32);
-    let exact: Vec<_> = starts
-        .filter(|&offset| {
-            [last].iter().chain(classes).all(|&class| step() && entry(offset, class) == Some(code))
-        })
-        .collect();
-    if !exact.is_empty() || slots.len() >= classes.len() {
-        return (exact, slots.len() == classes.len());
-    }
-    // Some of the classes override it with code that has no function object. Those are whole subtrees.
-    let mut fits = |&offset: &i32| {
-        let inherits = |class: ClassId| {
-            program
-                .ancestry(class)
-                .all(|above| classes.binary_search(&above).is_err() || entry(offset, above) == Some(code))
-        };
-        let class_at = |slot: u32| {
-            Some(ClassId((slot as i32 - offset) as u32)).filter(|class| classes.binary_search(class).is_ok())
-        };
-        slots.iter().rev().all(|&slot| step() && class_at(slot).is_some())
-            && slots.iter().all(|&slot| step() && class_at(slot).is_some_and(inherits))
-    };
-    let mut partial: Vec<_> =
-        classes.iter().map(|class| slots[0] as i32 - class.0 as i32).filter(&mut fits).collect();
-    if partial.len() > 1 {
-        partial.retain(|&offset| classes.iter().all(|&class| step() && entry(offset, class).is_some()));
-    }
-    (partial, true)
 }
