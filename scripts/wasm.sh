@@ -21,13 +21,13 @@ TOML
 
 # `build_wasm [--dev]`
 build_wasm() {
-  local profile=release folder=release version bindgen
+  local profile=wasm folder=wasm version bindgen
   case ${1:-} in
     --dev) profile=dev folder=debug ;;
     ?*) fail "unknown option $1" ;;
   esac
 
-  say "Compiling the WebAssembly module ($profile)"
+  say "Compiling the WebAssembly module${1:+ for development}"
   # Panic messages name source files; the builder's home folder stays out of them.
   cross_cargo $WASM_TARGET std,panic_abort build -p dartscope-wasm --profile $profile --config \
     "target.$WASM_TARGET.rustflags=['-Ctarget-feature=+simd128', '--remap-path-prefix=$HOME=~']"
@@ -37,8 +37,8 @@ build_wasm() {
   cached "$bindgen" compile_bindgen "$version" "$PWD/scripts/bindgen.rs"
   "$bindgen/bindgen" target/cross/$WASM_TARGET/$folder/dartscope_wasm.wasm www/generated
 
-  if [ $profile = release ]; then
+  if [ $profile = wasm ]; then
     say "Optimising it with wasm-opt"
-    wasm-opt -O2 --strip-debug www/generated/dartscope_bg.wasm -o www/generated/dartscope_bg.wasm
+    wasm-opt -Os --strip-debug www/generated/dartscope_bg.wasm -o www/generated/dartscope_bg.wasm
   fi
 }
