@@ -47,7 +47,10 @@ test("hostile files open or say why not, without stopping the worker, and a good
     const file = Buffer.from(good.subarray(0, variant % 4 === 3 ? below(good.length) : undefined));
     // The second half of the file is code, which can take any amount of damage and still open.
     const [start, changes] = variant % 4 === 0 ? [file.length >> 1, 20_000] : [0, 8];
-    for (let change = 0; change < changes; change++) file[start + below(file.length >> 2)] ^= 1 << below(7);
+    for (let change = 0; change < changes; change++) {
+      const at = start + below(file.length >> 2);
+      file[at] = file.readUInt8(at) ^ (1 << below(7));
+    }
     const name = `variant-${variant}.so`;
     await dropAs(name, file);
     const shown = page.getByRole("banner").filter({ hasText: name });

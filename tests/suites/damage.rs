@@ -9,9 +9,10 @@ use std::time::Duration;
 use std::{env, thread};
 
 use dartscope_core::escape::is_unsafe;
+use dartscope_core::export::{self, Passage, Script, Tool, Tree};
 use dartscope_core::image::{Image, SnapshotImage};
 use dartscope_core::snapshot::{self, Snapshot};
-use dartscope_core::{App, Link};
+use dartscope_core::{App, Link, View};
 use dartscope_tests::{Sample, trial};
 use libtest_mimic::Trial;
 use proptest::prelude::Rng;
@@ -21,6 +22,7 @@ const SAMPLES: [&str; 6] =
     ["app-2.10-arm", "app-2.12-x64", "app-2.17-arm64", "sass-3.13-arm", "app-3.8-x64", "sass-3.14-arm64"];
 /// How many functions, and how many classes, of each variant are shown.
 const SPREAD: usize = 200;
+const TOOLS: [Tool; 3] = [Tool::Radare2, Tool::Ghidra, Tool::Ida];
 /// What WebAssembly has.
 const STACK: usize = 1 << 20;
 /// Hundreds of times what a variant takes.
@@ -82,6 +84,9 @@ impl Variants {
         }
         let (tried, panicked) = worker.unwrap().join().unwrap();
         assert!(panicked.is_empty(), "of {tried} variants, these panic: {panicked:?}");
+        if env::var_os("DARTSCOPE_DAMAGE").is_some() {
+            println!("{tried} variants of {}", sample.id);
+        }
     }
 
     fn pick(&mut self, range: Range<usize>) -> usize {
@@ -121,7 +126,39 @@ impl Variants {
         }
         let targets: Vec<_> = self.spread(&links).step_by(8).copied().collect();
         self.guard(|| app.references(&targets).iter().for_each(|found| printable(found.name)));
+        self.export(app, &functions);
         analysed
+    }
+
+    /// Each kind of export, of a few functions and one file, since a whole app takes seconds.
+    fn export(&mut self, app: &App, functions: &[u64]) {
+        let chosen: Vec<_> = self.spread(functions).step_by(16).copied().collect();
+        let (tool, file) = (TOOLS[self.pick(0..TOOLS.len())], self.pick(0..usize::MAX));
+        self.guard(|| export::symbolized_elf(app).is_ok());
+        self.guard(|| {
+            chosen.iter().filter(|&&address| export::frida_script(app, &[address]).is_ok()).count()
+        });
+        self.guard(|| {
+            let passages: Vec<_> =
+                chosen.iter().flat_map(|&address| Passage::function(app, address)).collect();
+            export::excerpt(app, &passages);
+            export::html(&passages, View::Both);
+            export::markdown(&passages, View::Both).lines().for_each(printable);
+        });
+        self.guard(|| {
+            let script = Script::new(app, tool);
+            for function in app.functions().filter(|function| chosen.contains(&function.address)) {
+                script.record(app, &function).lines().for_each(printable);
+            }
+        });
+        self.guard(|| {
+            let Tree { files } = Tree::new(app);
+            assert!(files.iter().all(|file| file.path.split('/').all(|part| !matches!(part, "" | ".."))));
+            files[file % files.len()].write(app, View::Both, &mut |text| {
+                text.lines().for_each(printable);
+                Ok::<(), ()>(())
+            })
+        });
     }
 
     fn spread<'a, T>(&mut self, items: &'a [T]) -> impl Iterator<Item = &'a T> + use<'a, T> {

@@ -1,9 +1,8 @@
-import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import GOOD from "../../../tests/fixtures/excerpts/version-1.json?raw";
 import { parseExcerpt } from "./excerpt.ts";
 
-const GOOD = readFileSync("tests/fixtures/excerpts/version-1.json", "utf8");
-const ROUNDS = Number(process.env.DARTSCOPE_DAMAGE ?? 3) * 100;
+const ROUNDS = Number(import.meta.env.DARTSCOPE_DAMAGE ?? 3) * 100;
 const VALUES = [null, true, -1, 1e308, 0.5, "", "\u202e\x1b[2J", "javascript:alert(1)", [], [[[]]], {}];
 
 function places(value: unknown): [Record<string, unknown>, string][] {
@@ -13,7 +12,7 @@ function places(value: unknown): [Record<string, unknown>, string][] {
 }
 
 test("a damaged excerpt is refused in words, or gives only safe text", { timeout: 0 }, () => {
-  let state = Number(process.env.DARTSCOPE_SEED ?? 1);
+  let state = Number(import.meta.env.DARTSCOPE_SEED ?? 1);
   const pick = <T>(items: T[]): T => {
     state = (state * 48271) % 0x7fffffff;
     return items[state % items.length] as T;
