@@ -32,7 +32,7 @@ pub use unformatted::code_by_calls;
 pub use xrefs::{Use, UseKind};
 
 use crate::isa::{self, Isa, Lifted};
-use crate::program::{CodeId, Program, StaticId};
+use crate::program::{CodeId, Program, StaticId, empty_cells};
 use crate::snapshot::ObjectId;
 
 /// A program, its decoder, and what has been learnt about it so far. Several threads can use it at once.
@@ -59,10 +59,6 @@ struct ThreadOffsets {
     heap_base: Option<i32>,
     top: Option<i32>,
     constants: Vec<(i32, ObjectId)>,
-}
-
-fn empty_cells<T>(count: usize) -> Vec<OnceBox<T>> {
-    (0..count).map(|_| OnceBox::new()).collect()
 }
 
 impl Analyzer {

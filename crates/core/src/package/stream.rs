@@ -122,8 +122,10 @@ struct Inflater {
     recent: Vec<u8>,
 }
 
-/// The most that is read or skipped at once.
+/// The most that is skipped at once.
 const CHUNK: usize = 256 << 10;
+/// In a browser, each read is a round trip to another process.
+const LONGEST_READ: usize = 2 << 20;
 
 impl<'a> Stream<'a> {
     /// For reads that never go back.
@@ -195,8 +197,8 @@ impl<'a> Stream<'a> {
         while filled < output.len() && !inflater.ended {
             let (read, written) = (inflater.state.total_in(), inflater.state.total_out());
             if inflater.input_used == inflater.input.len() {
-                // A look at the first bytes of an entry reads little more than those.
-                let wanted = (output.len() - filled).clamp(4096, CHUNK);
+                // Reads grow, so a look at an entry's first bytes reads little and a whole one takes few.
+                let wanted = (output.len() - filled).max(read as usize).clamp(4096, LONGEST_READ);
                 inflater.input.resize(available(self.extent.stored_size, read, wanted), 0);
                 let length = self.parent.read(self.extent.start + read, &mut inflater.input)?;
                 inflater.input.truncate(length);

@@ -155,11 +155,12 @@ impl Program {
             let mut pairs = Vec::new();
             for id in self.all_code() {
                 let sharing = self.functions_of(id).iter().map(|&function| self.class_of_function(function));
+                let start = pairs.len();
                 pairs.extend(
                     sharing.chain([self.class_of_code(id)]).flatten().map(|class| (class.0 as usize, id)),
                 );
+                pairs[start..].order();
             }
-            pairs.order();
             pairs.dedup();
             Box::new(Grouped::new(self.class_count() as usize, pairs.iter().copied()))
         };

@@ -59,11 +59,16 @@ pub struct Program {
     classes: classes::Classes,
     code: code::CodeTable,
     renames: Renames,
-    names: OnceBox<Vec<CodeName>>,
+    names: OnceBox<Vec<OnceBox<CodeName>>>,
     members: OnceBox<crate::grouped::Grouped<CodeId>>,
     own_package: OnceBox<Option<String>>,
     fields: OnceBox<fields::Fields>,
     selectors: OnceBox<Selectors>,
+}
+
+/// Room for things that are each worked out when first asked for.
+pub(crate) fn empty_cells<T>(count: usize) -> Vec<OnceBox<T>> {
+    (0..count).map(|_| OnceBox::new()).collect()
 }
 
 impl Program {

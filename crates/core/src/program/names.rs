@@ -80,8 +80,8 @@ pub struct CodeName {
 
 impl Program {
     pub fn code_name(&self, id: CodeId) -> &CodeName {
-        let all = || (0..self.code_count() as u32).map(|id| self.name_code(CodeId(id))).collect();
-        &self.names.get_or_init(|| Box::new(all()))[id.index()]
+        let names = self.names.get_or_init(|| Box::new(super::empty_cells(self.code_count())));
+        names[id.index()].get_or_init(|| Box::new(self.name_code(id)))
     }
 
     fn name_code(&self, id: CodeId) -> CodeName {

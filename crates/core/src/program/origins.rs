@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use super::{CodeId, FrameFunction, Program};
 use crate::snapshot::ObjectId;
+use crate::snapshot::slots::function;
 
 /// The packages that come with Flutter.
 const FLUTTER_PACKAGES: [&str; 4] = ["flutter", "flutter_localizations", "flutter_web_plugins", "sky_engine"];
@@ -47,7 +48,14 @@ impl Program {
             self.code_name(id).name == "main"
                 && !self.functions_of(id).first().is_some_and(|&function| self.is_closure(function))
         };
-        self.all_code().filter(is_main).min_by_key(|&id| {
+        // Far quicker than spelling every name.
+        let could_be_main = |id: &CodeId| {
+            let name = |&function| self.identifier(self.heap().get(function, function::NAME));
+            self.renames.symbols.is_some()
+                || self.renames.code.contains_key(id)
+                || self.functions_of(*id).first().is_some_and(|function| name(function) == "main")
+        };
+        self.all_code().filter(could_be_main).filter(is_main).min_by_key(|&id| {
             let is_generated = self
                 .library_of_code(id)
                 .is_none_or(|url| url.starts_with("dart:") || url.contains(".dart_tool"));
