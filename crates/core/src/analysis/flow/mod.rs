@@ -15,6 +15,7 @@ mod classes;
 mod control;
 mod convention;
 mod dispatch;
+mod entering;
 mod folding;
 mod graph;
 mod halves;
