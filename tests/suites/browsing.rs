@@ -79,6 +79,22 @@ fn notes_come_off_whole([sass]: [Sample; 1]) {
     assert_eq!(rows(&mut browser, List::Search, "failWithUsage"), ["failWithUsage"]);
 }
 
+fn renames_a_static_field([sass]: [Sample; 1]) {
+    let mut app = App::from_bytes(&sass.bytes()).unwrap();
+    let (field, user) = (app.static_fields_named("_traces")[0], app.functions_named("getTrace")[0].address);
+    let shows = |app: &App, name: &str| {
+        app.listing(user).unwrap().all_rows().any(|row| row.spans.text().contains(name))
+    };
+    let notes = json!({
+        "format": "dartscope-notes", "version": 1, "snapshot": app.snapshot_id(), "names": {field.to_string(): "stacks"},
+    });
+    assert_eq!(app.set_notes(Notes::parse(notes.to_string().as_bytes()).unwrap()).unwrap(), [""; 0]);
+    assert!(shows(&app, "stacks[") && !shows(&app, "_traces["));
+    assert_eq!(app.static_fields_named("stacks"), [field]);
+    app.take_notes();
+    assert!(shows(&app, "_traces["));
+}
+
 fn identity_is_the_content([sass]: [Sample; 1]) {
     let bytes = sass.bytes();
     let app = App::from_bytes(&bytes).unwrap();
@@ -97,6 +113,7 @@ pub fn trials() -> Vec<Trial> {
         trial("browsing::the_tree_holds_all_code", [SASS], the_tree_holds_all_code),
         trial("browsing::search_ranks_the_app_first", [SASS], search_ranks_the_app_first),
         trial("browsing::leads_cover_a_large_app", ["flet-3.11-arm64"], leads_cover_a_large_app),
+        trial("browsing::renames_a_static_field", [SASS], renames_a_static_field),
         trial("browsing::notes_come_off_whole", [SASS], notes_come_off_whole),
         trial("browsing::identity_is_the_content", [SASS], identity_is_the_content),
     ]

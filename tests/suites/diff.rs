@@ -111,13 +111,14 @@ fn carries_notes(samples: [Sample; 2]) {
             format!("at:{instruction:#x}"),
             format!("class:{class}"),
             format!("field:{class}:0x40"),
+            app.static_fields_named("debugPrint")[0].to_string(),
         ]
     };
     let notes = |app: &App, gone: Option<&str>| {
-        let [function, instruction, class, field] = keys(app);
+        let [function, instruction, class, field, variable] = keys(app);
         let mut notes = json!({
             "format": "dartscope-notes", "version": 1, "snapshot": app.snapshot_id(),
-            "names": {&function: "judge", class: "Frame", field: "part"}, "comments": {instruction: "here"}, "bookmarks": {function: ""},
+            "names": {&function: "judge", class: "Frame", field: "part", variable: "log"}, "comments": {instruction: "here"}, "bookmarks": {function: ""},
         });
         gone.into_iter().for_each(|key| notes["names"][key] = "gone".into());
         Notes::parse(notes.to_string().as_bytes()).unwrap()

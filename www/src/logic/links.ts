@@ -27,4 +27,4 @@ export const isPlace = among("fn", "at", "class");
 export const isData = among("object", "pool", "field", "static");
 export const isLocal = among("reg", "var");
 export const hasReferences = among("fn", "class", "object", "args", "pool", "field", "static");
-export const canBeRenamed = among("fn", "class", "field");
+export const canBeRenamed = among("fn", "class", "field", "static");

@@ -102,8 +102,14 @@ impl App {
 
     /// The top-level variables with this name, and the static fields that have it after their class.
     pub fn static_fields_named(&self, name: &str) -> Vec<Link> {
-        let statics =
-            self.program().heap().all(Kind::Field).filter_map(|object| self.program().static_id(object));
+        let program = self.program();
+        let only_renamed =
+            program.renames().statics.keys().copied().filter(|&id| program.static_field(id).is_none());
+        let statics = program
+            .heap()
+            .all(Kind::Field)
+            .filter_map(|object| program.static_id(object))
+            .chain(only_renamed);
         let is_named = |&id: &StaticId| {
             Markup::written(|out| self.analyzer.write_static(out, id))
                 .spans()
@@ -140,12 +146,7 @@ impl App {
             let place = program.static_id(object)?;
             let declaration = Markup::written(|out| {
                 typed(out.keyword("static").plain(" "), object);
-                analyzer.write_identifier(
-                    out,
-                    crate::SpanKind::Field,
-                    heap.get(object, field::NAME),
-                    Some(place.link()),
-                );
+                analyzer.write_static_name(out, place);
             });
             Some(Field { offset: None, declaration, class_id: id.0, unboxed: false })
         });

@@ -10,7 +10,7 @@ use super::{App, Function};
 use crate::Error;
 use crate::analysis::matching::{CodePair, Matching, literals};
 use crate::order::Order;
-use crate::program::ClassId;
+use crate::program::{ClassId, StaticId};
 
 /// What happened to a function or a string.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize)]
@@ -64,6 +64,7 @@ pub struct Diff {
     forward: HashMap<u64, u64>,
     backward: HashMap<u64, u64>,
     pub(super) classes: HashMap<ClassId, ClassId>,
+    pub(super) statics: HashMap<StaticId, StaticId>,
 }
 
 impl Diff {
@@ -96,6 +97,7 @@ impl Diff {
             forward: both.clone().collect(),
             backward: both.map(|(old, new)| (new, old)).collect(),
             classes: matching.class_pairs().collect(),
+            statics: matching.static_pairs().collect(),
         })
     }
 

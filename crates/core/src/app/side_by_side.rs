@@ -7,7 +7,7 @@ use serde::Serialize;
 
 use super::{App, Diff};
 use crate::analysis::matching::{Digest, common, digest, instruction_digests};
-use crate::program::ClassId;
+use crate::program::{ClassId, StaticId};
 use crate::{Link, Listing, Row, RowKind, SpanKind, View};
 
 /// One line of two listings side by side. A side without a row is blank.
@@ -139,6 +139,7 @@ impl Diff {
         move |link| match link {
             Link::Function(address) => self.newer(old.function_at(address)?.address).map(Link::Function),
             Link::Class(id) => self.classes.get(&ClassId(id)).map(|class| Link::Class(class.0)),
+            Link::Static(number) => self.statics.get(&StaticId::from_link(number)).map(|id| id.link()),
             Link::Field(id, offset) => {
                 let before = old.program().declaring_class(ClassId(id), i32::try_from(offset).ok()?)?;
                 let after = *self.classes.get(&before)?;

@@ -78,11 +78,6 @@ impl Analyzer {
 
     /// The field at an untagged offset of an instance of `class`.
     pub(crate) fn write_field(&self, out: &mut Markup, class: Option<ClassId>, offset: i32) {
-        // Nothing lies before an object's start: this is a pointer into the middle of some data.
-        if offset < 0 {
-            out.format(SpanKind::Internal, None, format_args!("at(-{:#x})", offset.unsigned_abs()));
-            return;
-        }
         let field = self.field_name(class, offset);
         let link = field.class.map(|class| Link::Field(class.0, offset as u32));
         out.span(SpanKind::Field, link, |text| text.push_str(&field.name)).inferred_if(field.inferred);
@@ -90,16 +85,25 @@ impl Analyzer {
 
     pub(crate) fn write_static(&self, out: &mut Markup, id: StaticId) {
         let program = &self.program;
-        let Some(field) = program.static_field(id) else {
-            let prefix = if id.shared { "shared" } else { "static" };
-            out.format(SpanKind::Field, Some(id.link()), format_args!("{prefix}_{}", id.index));
-            return;
-        };
-        if let Some(class) = program.class_of_field(field).filter(|&class| !program.is_top_level(class)) {
+        let class = program.static_field(id).and_then(|field| program.class_of_field(field));
+        if let Some(class) = class.filter(|&class| !program.is_top_level(class)) {
             self.write_class(out, class);
             out.plain(".");
         }
-        self.write_identifier(out, SpanKind::Field, program.heap().get(field, field::NAME), Some(id.link()));
+        self.write_static_name(out, id);
+    }
+
+    /// Without its class.
+    pub(crate) fn write_static_name(&self, out: &mut Markup, id: StaticId) {
+        let (program, link) = (&self.program, Some(id.link()));
+        if let Some(rename) = program.renames().statics.get(&id) {
+            out.linked(SpanKind::Field, &rename.name, id.link());
+        } else if let Some(field) = program.static_field(id) {
+            self.write_identifier(out, SpanKind::Field, program.heap().get(field, field::NAME), link);
+        } else {
+            let prefix = if id.shared { "shared" } else { "static" };
+            out.format(SpanKind::Field, link, format_args!("{prefix}_{}", id.index));
+        }
     }
 
     pub(crate) fn write_field_object(&self, out: &mut Markup, id: ObjectId) {

@@ -10,7 +10,7 @@ use twox_hash::XxHash64;
 
 use super::{Notes, NotesError};
 use crate::escape::escaped;
-use crate::program::{ClassId, CodeId, NameSource, Program, Rename};
+use crate::program::{ClassId, CodeId, NameSource, Program, Rename, StaticId};
 use crate::{App, Link};
 
 /// The magic number, the length, the kind and the version hash, which anyone can overwrite.
@@ -49,6 +49,7 @@ pub(crate) struct Layer {
     code: Hidden<CodeId>,
     classes: Hidden<ClassId>,
     fields: Hidden<(ClassId, i32)>,
+    statics: Hidden<StaticId>,
 }
 
 impl Layer {
@@ -69,6 +70,9 @@ impl Layer {
                 let offset = i32::try_from(offset).ok()?;
                 let class = program.declaring_class(ClassId(class), offset)?;
                 self.fields.cover(&mut program.renames_mut().fields, (class, offset), rename);
+            }
+            Link::Static(number) => {
+                self.statics.cover(&mut program.renames_mut().statics, StaticId::from_link(number), rename)
             }
             _ => return None,
         }
@@ -128,6 +132,7 @@ impl App {
         layer.code.uncover(&mut renames.code);
         layer.classes.uncover(&mut renames.classes);
         layer.fields.uncover(&mut renames.fields);
+        layer.statics.uncover(&mut renames.statics);
         renames.comments.clear();
         Some(notes)
     }

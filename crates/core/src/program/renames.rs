@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
-use super::{ClassId, CodeId, NameSource};
+use super::{ClassId, CodeId, NameSource, StaticId};
 use crate::image::DebugInfo;
 
 /// A name and where it is from.
@@ -42,6 +42,7 @@ pub struct Renames {
     pub classes: HashMap<ClassId, Rename>,
     /// By the class that declares the field, and its offset.
     pub fields: HashMap<(ClassId, i32), Rename>,
+    pub statics: HashMap<StaticId, Rename>,
     /// The class of code that lost its function object, where something else proves it.
     pub owners: HashMap<CodeId, ClassId>,
     /// The URL of code's library, where the snapshot does not give it or gives it obfuscated.

@@ -11,7 +11,7 @@ use super::digest::Digest;
 use super::graph::{Entity, NodeId, Relation};
 use super::spelling::{bare, is_identifier, looks_scrambled};
 use super::{Matching, REFERENCE, SUBJECT};
-use crate::program::{ClassId, CodeId, Program};
+use crate::program::{ClassId, CodeId, Program, StaticId};
 
 impl Matching<'_> {
     pub(super) fn programs(&self) -> [&Program; 2] {
@@ -23,6 +23,16 @@ impl Matching<'_> {
         self.programs()[REFERENCE]
             .classes()
             .filter_map(|class| Some((class, self.pairs.class_in_subject(class)?)))
+    }
+
+    /// Each static field of the older build with the same one of the newer.
+    pub fn static_pairs(&self) -> impl Iterator<Item = (StaticId, StaticId)> + '_ {
+        self.pairs.matched().filter_map(|ids| {
+            match [REFERENCE, SUBJECT].map(|side| self.pairs.graphs[side].node(ids[side]).entity) {
+                [Entity::Static(older), Entity::Static(newer)] => Some((older, newer)),
+                _ => None,
+            }
+        })
     }
 
     pub(super) fn exact(&self, side: usize, code: CodeId) -> Digest {
