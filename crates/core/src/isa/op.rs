@@ -69,6 +69,8 @@ pub enum BinaryOp {
     FloatSub,
     FloatMul,
     FloatDiv,
+    FloatMin,
+    FloatMax,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]

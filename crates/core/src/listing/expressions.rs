@@ -183,6 +183,10 @@ impl<'a> Writer<'a> {
                 )
             }
             Node::Load { .. } if self.flow.knowledge().is_captured_this(value) => _ = self.keyword("this"),
+            // Fields are aligned, so this is a byte of some data, or the base is a raw pointer with no tag.
+            Node::Load { base, offset, width } if offset < 0 || offset % 4 != 0 || width < 4 => {
+                self.object(base, Binding::Postfix).memory(None, offset, width)
+            }
             Node::Load { base, offset, .. } => self.field(base, offset, self.body.definition(value).block),
             Node::Element { base, index, shift, offset, width } => {
                 self.element(base, index, shift, offset, width)
@@ -281,6 +285,14 @@ impl<'a> Writer<'a> {
             Sub | FloatSub => (" - ", Binding::Sum),
             Mul | FloatMul => (" * ", Binding::Product),
             FloatDiv => (" / ", Binding::Product),
+            FloatMin | FloatMax => {
+                self.out.push(SpanKind::Function, if op == FloatMin { "min" } else { "max" });
+                self.plain("(").list([lhs, rhs], |writer, part| {
+                    _ = writer.value(part, Representation::Double, Binding::Any)
+                });
+                self.plain(")");
+                return;
+            }
             Div => (" ~/ ", Binding::Product),
             Rem => (" % ", Binding::Product),
             And => (" & ", Binding::Bitwise),
@@ -464,11 +476,22 @@ impl<'a> Writer<'a> {
         if let Some(held) = held.filter(|_| starts_at_first) {
             self.plain("[").value(index, held, Binding::Any).plain("]");
         } else {
-            self.plain(".").out.format(SpanKind::Internal, None, format_args!("at{}", 8 * u32::from(width)));
-            self.plain("(").value(index, Representation::Raw, Binding::Product);
-            self.out.plain(" * ").format(SpanKind::Number, None, format_args!("{}", 1u32 << shift.min(8)));
-            self.out.plain(if offset < 0 { " - " } else { " + " });
-            self.out.format(SpanKind::Number, None, format_args!("{:#x}", offset.unsigned_abs())).plain(")");
+            self.memory(Some((index, shift)), offset, width);
         }
+    }
+
+    /// `.at32(i * 4 + 0x1c)`. The offset is the instruction's own, which is right whether or not the base is tagged.
+    fn memory(&mut self, index: Option<(Value, u8)>, untagged_offset: i32, width: u8) {
+        let offset = untagged_offset.wrapping_sub(1);
+        self.plain(".").out.format(SpanKind::Internal, None, format_args!("at{}", 8 * u32::from(width)));
+        self.plain("(");
+        if let Some((index, shift)) = index {
+            self.value(index, Representation::Raw, Binding::Product);
+            self.out.plain(" * ").format(SpanKind::Number, None, format_args!("{}", 1u32 << shift.min(8)));
+            self.plain(if offset < 0 { " - " } else { " + " });
+        } else if offset < 0 {
+            self.plain("-");
+        }
+        self.out.format(SpanKind::Number, None, format_args!("{:#x}", offset.unsigned_abs())).plain(")");
     }
 }

@@ -290,7 +290,7 @@ fn select(dst: Reg, instruction: &Instruction, emit: &mut Emitter<'_>) -> Option
     Some(())
 }
 
-/// Scalar floating point, and the vector instructions that only move or clear.
+/// Scalar floating point, and the vector instructions that Dart uses for scalars.
 fn floating(instruction: &Instruction, emit: &mut Emitter<'_>) -> Option<()> {
     use Opcode::*;
     let [a, b, c, _] = instruction.operands;
@@ -299,6 +299,11 @@ fn floating(instruction: &Instruction, emit: &mut Emitter<'_>) -> Option<()> {
     match (instruction.opcode, a, b) {
         (ORR, SIMDRegisterElements(..), SIMDRegisterElements(..)) if b == c => emit.copy(dst, lhs, width),
         (EOR, SIMDRegisterElements(..), _) if b == c => emit.copy(dst, 0, width),
+        // Dart uses the vector form for one double, and ignores the other lane.
+        (FMIN | FMAX, SIMDRegisterElements(_, _, SIMDSizeCode::D), _) => {
+            let op = if instruction.opcode == FMIN { BinaryOp::FloatMin } else { BinaryOp::FloatMax };
+            emit.binary(op, dst, lhs, rhs, 8)
+        }
         (UMOV, _, SIMDRegisterElementsLane(_, _, SIMDSizeCode::S | SIMDSizeCode::D, 0)) => {
             emit.copy(dst, lhs, width)
         }
