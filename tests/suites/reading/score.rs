@@ -6,8 +6,9 @@ use dartscope_tests::{dartscope, needing, project_root, trial};
 use libtest_mimic::Trial;
 
 /// Each architecture, with and without register arguments and compressed pointers, and the newest format.
-const SAMPLES: [&str; 6] = [
+const SAMPLES: [&str; 7] = [
     "sass-3.0-arm",
+    "sass-3.2-arm64",
     "sass-3.4-arm64",
     "sass-3.9-x64",
     "sass-3.13-android-arm64",

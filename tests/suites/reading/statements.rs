@@ -92,17 +92,43 @@ const TOETICTU: &[Pin] = &[
 /// From Dart 3.13 a factory has no hidden first parameter.
 const FACTORIES: &[Pin] = &[SASS[0]];
 
+/// From the source of `dart:ui`.
+const FLUTTER: &[Pin] = &[
+    (
+        "doubles",
+        "Rect.intersect",
+        &["§.§ = max(this.§, arg0.§)", "§.§ = max(this.§, arg0.§)", "§.§ = min(this.§, arg0.§)"],
+    ),
+    // The first word of a native wrapper's fields is the address of its peer.
+    ("raw pointer", "_NativeCanvas.drawOval", &["§ = this.§.§.at64(0x0)"]),
+];
+
+/// Virtual calls that only one release's table or code makes hard to name.
+const OVERRIDDEN_BY_MERGED_CODE: &[Pin] =
+    &[("assertString", "_join.<anonymous closure>", &[r#"§ = §.assertString("separator")"#])];
+const SHARED_WITH_A_PRIVATE_NAME: &[Pin] =
+    &[("codeUnitAt", "_EvaluateVisitor.visitExtendRule", &["§ = §.codeUnitAt(§)"])];
+const CONSTANT_LEFT_BY_A_TEST: &[Pin] =
+    &[("current", "QueueList.addAll", &["§ = §.moveNext()", "§ = §.current"])];
+
 pub fn trials() -> Vec<Trial> {
-    let mut trials = Vec::new();
-    for (family, pins) in [("sass-3.9", SASS), ("app-3.1", TOETICTU), ("sass-3.13", FACTORIES)] {
-        for id in ["arm64", "arm", "x64"].map(|arch| format!("{family}-{arch}")) {
-            trials.push(trial(format!("reading::statements::{id}"), [&id], move |[sample]| {
-                let app = open(sample);
-                pins.iter().for_each(|pin| check(&app, pin));
-            }));
-        }
-    }
-    trials
+    let families = [("sass-3.9", SASS), ("app-3.1", TOETICTU), ("sass-3.13", FACTORIES)];
+    let on_each_architecture =
+        |(family, pins)| ["arm64", "arm", "x64"].map(|arch| (format!("{family}-{arch}"), pins));
+    let singles = [
+        ("flet-3.11-arm64", FLUTTER),
+        ("sass-3.2-arm64", OVERRIDDEN_BY_MERGED_CODE),
+        ("sass-3.3-arm64", SHARED_WITH_A_PRIVATE_NAME),
+        ("sass-3.4-arm", CONSTANT_LEFT_BY_A_TEST),
+    ];
+    let pinned = |(id, pins): (String, &'static [Pin])| {
+        trial(format!("reading::statements::{id}"), [&id], move |[sample]| {
+            let app = open(sample);
+            pins.iter().for_each(|pin| check(&app, pin));
+        })
+    };
+    let singles = singles.map(|(id, pins)| (id.into(), pins));
+    families.into_iter().flat_map(on_each_architecture).chain(singles).map(pinned).collect()
 }
 
 fn check(app: &App, (what, function, expected): &Pin) {

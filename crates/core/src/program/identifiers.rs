@@ -98,13 +98,6 @@ impl Program {
                 .is_some_and(|rename| rename.source == NameSource::Reference)
     }
 
-    /// Whether code in a library could spell a name: a private one ends with its own library's key.
-    pub fn can_name(&self, library: ObjectId, name: ObjectId) -> bool {
-        let ascii = |id| self.text(id).and_then(|text| text.as_ascii());
-        let key = ascii(self.heap().get(library, crate::snapshot::slots::library::PRIVATE_KEY));
-        ascii(name).zip(key).is_none_or(|(name, key)| !name.contains('@') || name.ends_with(key))
-    }
-
     /// The URL of a library or a script, restored if it was obfuscated and is known.
     pub(super) fn url(&self, id: ObjectId) -> Cow<'_, str> {
         let url = self.verbatim(id);

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::{CodeId, Program};
 use crate::escape::escaped;
 use crate::snapshot::ObjectId;
-use crate::snapshot::format::SourceMapEncoding;
+use crate::snapshot::format::{FunctionKind, SourceMapEncoding};
 use crate::snapshot::slots::{Kind, code, script};
 use crate::snapshot::stream::Stream;
 
@@ -127,7 +127,15 @@ impl Program {
         }
         let inlined = |index| heap.element(heap.get(range.object, code::INLINED), Kind::Array, index);
         let root = self.functions_of(id).first().copied().unwrap_or_default();
-        SourceMap::decode(bytes, self.snapshot.format.source_maps, root, inlined)
+        let mut map = SourceMap::decode(bytes, self.snapshot.format.source_maps, root, inlined);
+        // A tear-off has one line, its function's declaration. Before Dart 3.3 only its stack check carries it.
+        if self.function_kind(root) == FunctionKind::TearOff {
+            let line = map.outermost_frames().find_map(|frame| frame.line);
+            for frame in map.frames.iter_mut().filter(|frame| frame.caller.is_none()) {
+                frame.line = frame.line.or(line);
+            }
+        }
+        map
     }
 
     pub fn frame_name<'a>(&'a self, function: FrameFunction<'a>) -> Option<Cow<'a, str>> {

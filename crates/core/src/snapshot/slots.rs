@@ -119,7 +119,7 @@ kinds! {
         STATIC_ID: NumberSlot,
     },
     Script script { URL: RefSlot, },
-    Library library { URL: RefSlot, PRIVATE_KEY: RefSlot, },
+    Library library { URL: RefSlot, },
     LibraryPrefix library_prefix { NAME: RefSlot, },
     Code code {
         OWNER: RefSlot,

@@ -7,9 +7,10 @@ use super::arguments::SAMPLED_IMPLEMENTATIONS;
 use super::body::{Action, Body, Call};
 use super::callee::Callee;
 use super::classes::{Knowledge, Known};
-use super::node::{Node, Value};
+use super::node::{Node, Place, Value};
 use super::representation::{Representation, Representations};
 use super::summary::Returns;
+use crate::analysis::matching::spelling::{url_hash, url_hash_in};
 use crate::analysis::{Analyzer, Scanned};
 use crate::isa::{BinaryOp, CompareKind};
 use crate::order::Order;
@@ -17,6 +18,7 @@ use crate::program::{
     ClassId, CodeId, FrameFunction, NamedSelector, Program, Selector, SourceMap, operator_arity, package_of,
 };
 use crate::snapshot::ObjectId;
+use crate::snapshot::slots::Kind;
 
 /// No more calls on one receiver than this are compared with each other.
 const MOST_RELATED_CALLS: usize = 24;
@@ -140,6 +142,7 @@ struct Usage {
     as_bool: bool,
     as_object: bool,
     as_float: bool,
+    as_integer: bool,
 }
 
 pub struct Narrowing<'a, 'b> {
@@ -247,11 +250,18 @@ impl<'a> Narrowing<'a, '_> {
         program.library_of(program.mixin(class).unwrap_or(class))
     }
 
-    /// Only its own library can name a private member.
+    /// Only its own library can name a private member. An obfuscated URL, which has no scheme, says nothing.
     fn by_place(&self, call: &Call, members: &mut Vec<Member<'a>>) {
         let (program, Some(library)) = (&self.analyzer.program, self.library_of(call)) else { return };
+        let url = program.library_url(library);
+        if !url.contains(':') {
+            return;
+        }
+        let own = url_hash(&url);
         keep(members, |member| match member {
-            Member::Placed(selector) => program.can_name(library, selector.name),
+            Member::Placed(selector) => {
+                url_hash_in(&program.verbatim(selector.name)).is_none_or(|hash| hash == own)
+            }
             Member::Named(_) => true,
         });
     }
@@ -306,9 +316,12 @@ impl<'a> Narrowing<'a, '_> {
         if !convention.registers.is_empty() && on_stack && (!in_register || descriptor.is_none()) {
             return false;
         }
-        // Null, or a value that is no constant, may be in its register only because a loop or a merge keeps it there.
-        let is_constant =
-            |&value: &Value| body.node(value).is_constant() && body.object(value) != Some(ObjectId::NULL);
+        // Any other value may be in its register only because a loop, a merge or a test left it there.
+        let is_constant = |&value: &Value| {
+            body.node(value).is_constant()
+                && body.object(value) != Some(ObjectId::NULL)
+                && body.definition(value).block == body.definition(call.result).block
+        };
         let constants =
             body.list(call.registers)[..call.fresh[0].into()].iter().rposition(is_constant).unwrap_or(0);
         let least = match &descriptor {
@@ -338,6 +351,10 @@ impl<'a> Narrowing<'a, '_> {
                 Node::Load { base, .. } | Node::ClassId { of: base, .. } => {
                     usage[base.index()].as_object = true
                 }
+                Node::Compare { kind: CompareKind::Sub, lhs, rhs, .. } if body.int(rhs).is_some() => {
+                    usage[lhs.index()].as_integer = true
+                }
+                Node::Untag(of) => usage[of.index()].as_integer = true,
                 Node::FloatResult(call) if body.definition(value).read => usage[call.index()].as_float = true,
                 _ => {}
             }
@@ -400,6 +417,26 @@ impl<'a> Narrowing<'a, '_> {
         }
     }
 
+    /// The arguments that plainly are integers, or plainly are not.
+    fn known_arguments(&self, call: &Call) -> Vec<(Place, bool)> {
+        let (body, heap) = (self.knowledge.body, self.analyzer.program.heap());
+        let registers = self.analyzer.isa.map_or(&[][..], |isa| isa.roles().arguments);
+        let fresh = body.list(call.registers).iter().take(call.fresh[0].into());
+        let in_registers = fresh.zip(registers.iter().map(|&reg| Place::Register(reg)));
+        let on_stack = body.list(call.stack).iter().rev().zip((0..u16::MAX).map(Place::Stack));
+        let known = |(&value, place): (&Value, Place)| match body.node(value) {
+            Node::Int(_) | Node::Tag(_) => Some((place, true)),
+            Node::Boxed(raw) if !body.definition(raw).float && body.node(raw) != Node::Unknown => {
+                (self.representations.of(raw) == Representation::Raw).then_some((place, true))
+            }
+            Node::Object(id) if matches!(heap.kind(id), Kind::String | Kind::Instance) => {
+                Some((place, false))
+            }
+            _ => None,
+        };
+        in_registers.chain(on_stack).filter_map(known).collect()
+    }
+
     /// Signs that nearly always hold, for what the surer ones leave open.
     fn by_likelihood(&self, call: &Call, usage: Usage, members: &mut Vec<Member<'a>>) {
         let (analyzer, program) = (self.analyzer, &self.analyzer.program);
@@ -407,10 +444,20 @@ impl<'a> Narrowing<'a, '_> {
         if usage.as_bool {
             keep(members, |member| summaries(member).any(|summary| summary.returns == Returns::Bool));
         }
-        if usage.as_object {
+        if usage.as_object || usage.as_integer {
             keep(members, |member| {
                 !summaries(member)
                     .all(|summary| matches!(summary.returns, Returns::Null | Returns::Bool | Returns::Never))
+            });
+        }
+        if usage.as_integer {
+            let is_wrapped =
+                |id| program.functions_of(id).first().is_some_and(|&own| program.modifier(own).is_some());
+            keep(members, |member| !member.sample().any(is_wrapped));
+        }
+        for (place, is_integer) in self.known_arguments(call) {
+            keep(members, |member| {
+                !summaries(member).any(|summary| summary.assumes_integer.contains(&(place, !is_integer)))
             });
         }
         if self.representations.of(call.result) == Representation::Raw {

@@ -9,7 +9,7 @@ use super::captures::Capture;
 use super::node::{Node, Place, Value};
 use super::representation::{Representation, Representations};
 use crate::analysis::{Analyzer, Scanned};
-use crate::isa::Reg;
+use crate::isa::{CompareKind, Reg};
 use crate::order::Order;
 use crate::program::{ClassId, CodeId, CodeRole};
 use crate::snapshot::ObjectId;
@@ -51,6 +51,8 @@ pub struct Summary {
     /// The parameters that it reads, other than through the descriptor.
     pub reads: Box<[(Place, Representation)]>,
     pub reads_descriptor: bool,
+    /// The parameters that it takes for an integer, or for anything but one, without a test.
+    pub assumes_integer: Box<[(Place, bool)]>,
     pub is_leaf: bool,
     pub described: Box<[Described]>,
     pub fixed_parameters: Option<u32>,
@@ -106,6 +108,7 @@ impl Analyzer {
         Summary {
             reads: reads.into(),
             reads_descriptor,
+            assumes_integer: assumes_integer(body),
             is_leaf: body.graph.callees.is_empty(),
             described: described.collect(),
             fixed_parameters: body.fixed_parameters,
@@ -215,6 +218,28 @@ impl Analyzer {
         };
         results.map(of).reduce(both).unwrap_or(Returns::Never)
     }
+}
+
+fn assumes_integer(body: &Body) -> Box<[(Place, bool)]> {
+    let (mut assumed, mut tested) = (Vec::new(), Vec::new());
+    for value in body.values() {
+        let (of, is_integer) = match body.node(value) {
+            Node::Untag(of) => (of, Some(true)),
+            Node::Load { base: of, .. } | Node::ClassId { of, or_smi: false } => (of, Some(false)),
+            Node::Compare { kind: CompareKind::And, lhs: of, .. } | Node::ClassId { of, .. } => (of, None),
+            _ => continue,
+        };
+        match (body.node(of), is_integer) {
+            (Node::Incoming(place), Some(is_integer)) => assumed.push((place, is_integer)),
+            (Node::Incoming(place), None) => tested.push(place),
+            _ => {}
+        }
+    }
+    assumed.order();
+    assumed.dedup();
+    tested.order();
+    assumed.retain(|(place, _)| tested.binary_search(place).is_err());
+    assumed.into()
 }
 
 fn stored_parameter(body: &Body, action: Action, receiver: Value) -> Option<(i32, ObjectId)> {

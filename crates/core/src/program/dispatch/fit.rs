@@ -97,5 +97,12 @@ pub(super) fn fitting_offsets(
     if partial.len() > 1 {
         partial.retain(|&offset| classes.iter().all(|&class| step() && entry(offset, class).is_some()));
     }
+    // Slots of dropped classes are rare, so the offset that needs the fewest is the one.
+    let own = |offset: i32| slots.iter().filter(|&&slot| is_own(class_at(offset, slot))).count();
+    if partial.len() > 1 {
+        *steps += 2 * partial.len() * slots.len();
+        let most = partial.iter().map(|&offset| own(offset)).max();
+        partial.retain(|&offset| Some(own(offset)) == most);
+    }
     (partial, true)
 }

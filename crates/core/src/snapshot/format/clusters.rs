@@ -56,15 +56,7 @@ impl Format {
             "Library" => (
                 Kind::Library,
                 Fixed,
-                &[
-                    SkipRefs(1),
-                    Ref(library::URL),
-                    Ref(library::PRIVATE_KEY),
-                    SkipRefs(7),
-                    SkipNumbers(2),
-                    Byte,
-                    Byte,
-                ],
+                &[SkipRefs(1), Ref(library::URL), SkipRefs(8), SkipNumbers(2), Byte, Byte],
             ),
             "Namespace" => (Kind::Internal, Fixed, self.namespace),
             "LibraryPrefix" => {
