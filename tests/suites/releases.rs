@@ -21,11 +21,12 @@ pub fn trials() -> Vec<Trial> {
         trials.push(trial(format!("releases::hash_of_another::{id}"), [id], sees_through_another_hash));
         trials.push(trial(format!("releases::no_format_fits::{id}"), [id], offers_what_needs_no_format));
     }
-    let mach_o = [
+    let against_symbols = [
+        trial("releases::mangled_symbols", ["vmservice-arm64"], agrees_with_mangled_symbols),
         trial("releases::mach_o::macos", ["sass-3.13-darwin-arm64"], agrees_with_plain_symbols),
         trial("releases::mach_o::ios", ["app-2.18-ios-arm64"], agrees_with_assembler_symbols),
     ];
-    trials.extend(mach_o.map(|trial| needing(&["llvm-nm"], trial)));
+    trials.extend(against_symbols.map(|trial| needing(&["llvm-nm"], trial)));
     trials.push(Trial::test("releases::support_page", || {
         support_page_is_true();
         Ok(())
@@ -159,6 +160,18 @@ fn agrees_with_plain_symbols([sample]: [Sample; 1]) {
             "{} is {symbol}",
             function.name
         );
+    }
+}
+
+/// Early symbol tables have a class's internal name, and `_` for every sign, so only members' words compare.
+fn agrees_with_mangled_symbols([sample]: [Sample; 1]) {
+    let (app, symbols) = (open(sample), symbols(sample));
+    assert!(app.functions().map(|function| function.address).eq(symbols.keys().copied()));
+    let is_compared = |kind| !matches!(kind, FunctionKind::Stub | FunctionKind::TypeTest);
+    for (function, symbol) in app.functions().zip(symbols.values()).filter(|(one, _)| is_compared(one.kind)) {
+        let member = function.name.trim_start_matches("new ").rsplit('.').next().unwrap();
+        let mut words = member.split(|c: char| !c.is_ascii_alphanumeric());
+        assert!(words.all(|word| symbol.contains(word)), "{} is {symbol}", function.name);
     }
 }
 
