@@ -108,6 +108,8 @@ const OVERRIDDEN_BY_MERGED_CODE: &[Pin] =
     &[("assertString", "_join.<anonymous closure>", &[r#"§ = §.assertString("separator")"#])];
 const SHARED_WITH_A_PRIVATE_NAME: &[Pin] =
     &[("codeUnitAt", "_EvaluateVisitor.visitExtendRule", &["§ = §.codeUnitAt(§)"])];
+const MERGED_COPIES_OF_A_MIXIN: &[Pin] =
+    &[("fillRange", "_createTables", &["§.fillRange(0, word(96), 225)"])];
 const CONSTANT_LEFT_BY_A_TEST: &[Pin] =
     &[("current", "QueueList.addAll", &["§ = §.moveNext()", "§ = §.current"])];
 
@@ -120,12 +122,17 @@ pub fn trials() -> Vec<Trial> {
         ("sass-3.2-arm64", OVERRIDDEN_BY_MERGED_CODE),
         ("sass-3.3-arm64", SHARED_WITH_A_PRIVATE_NAME),
         ("sass-3.4-arm", CONSTANT_LEFT_BY_A_TEST),
+        ("app-3.1-x64", MERGED_COPIES_OF_A_MIXIN),
     ];
     let pinned = |(id, pins): (String, &'static [Pin])| {
-        trial(format!("reading::statements::{id}"), [&id], move |[sample]| {
-            let app = open(sample);
-            pins.iter().for_each(|pin| check(&app, pin));
-        })
+        trial(
+            format!("reading::statements::{}::{id}", pins[0].0.replace(' ', "_")),
+            [&id],
+            move |[sample]| {
+                let app = open(sample);
+                pins.iter().for_each(|pin| check(&app, pin));
+            },
+        )
     };
     let singles = singles.map(|(id, pins)| (id.into(), pins));
     families.into_iter().flat_map(on_each_architecture).chain(singles).map(pinned).collect()

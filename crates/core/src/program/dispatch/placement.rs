@@ -146,7 +146,15 @@ impl Table<'_> {
             let relatives = whole.unwrap_or(0).saturating_sub(candidate.implementation.classes.len());
             // Neighbouring offsets can both fit a large family. The true one fits more of the family around it.
             let around = counts.iter().copied().max().filter(|_| relatives >= LARGE_FAMILY);
-            scored.push((relatives, around, offset));
+            // A mixin's copies of a method are merged, so at the true offset all its users have the one code.
+            let runs_it = |&class: &ClassId| {
+                program.dispatch_entry(slot(offset, class)) == Some(candidate.implementation.code)
+            };
+            let alike =
+                families.iter().filter(|family| family.len() >= LARGE_FAMILY && family.iter().all(runs_it));
+            let alike = alike.map(|family| family.len()).max();
+            self.spend(families.len() + alike.unwrap_or(0)).then_some(())?;
+            scored.push((relatives, (alike, around), offset));
         }
         scored.order();
         let (relatives, around, offset) = scored.pop()?;
