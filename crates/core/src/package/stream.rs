@@ -122,10 +122,8 @@ struct Inflater {
     recent: Vec<u8>,
 }
 
-/// The most that is skipped at once.
+/// The most that is read or skipped at once.
 const CHUNK: usize = 256 << 10;
-/// In a browser, each read is a round trip to another process.
-const LONGEST_READ: usize = 2 << 20;
 
 impl<'a> Stream<'a> {
     /// For reads that never go back.
@@ -198,7 +196,7 @@ impl<'a> Stream<'a> {
             let (read, written) = (inflater.state.total_in(), inflater.state.total_out());
             if inflater.input_used == inflater.input.len() {
                 // Reads grow, so a look at an entry's first bytes reads little and a whole one takes few.
-                let wanted = (output.len() - filled).max(read as usize).clamp(4096, LONGEST_READ);
+                let wanted = (output.len() - filled).max(read as usize).clamp(4096, CHUNK);
                 inflater.input.resize(available(self.extent.stored_size, read, wanted), 0);
                 let length = self.parent.read(self.extent.start + read, &mut inflater.input)?;
                 inflater.input.truncate(length);
