@@ -3,6 +3,7 @@
 use std::fs;
 use std::path::Path;
 use std::process::Command;
+use std::sync::Mutex;
 
 use dartscope_tests::{Sample, needing, output_of, project_root, trial};
 use libtest_mimic::Trial;
@@ -21,6 +22,9 @@ pub fn trials() -> Vec<Trial> {
 
 /// Unoptimised, and with one cache of the dependencies for both tests.
 fn install_and_run(folder: &Path, source: &[&str], sample: Sample) {
+    // Cargo moves the binary out of the cache after it has let go of its own lock.
+    static CACHE: Mutex<()> = Mutex::new(());
+    let _turn = CACHE.lock();
     let mut install = Command::new(env!("CARGO"));
     install.current_dir(folder).args(["install", "--debug", "--root", "installed"]).args(source);
     install.env("CARGO_PROFILE_DEV_OPT_LEVEL", "0").env("CARGO_PROFILE_DEV_DEBUG", "false");
