@@ -4,7 +4,7 @@ use super::annotate::Annotated;
 use super::constants::{Detail, write_double, write_integer, write_unboxed};
 use super::{Link, Markup, SpanKind};
 use crate::analysis::Analyzer;
-use crate::analysis::flow::{Body, Compound, Flow, Known, Node, Representation, Statements, Value};
+use crate::analysis::flow::{Body, Compound, Flow, Known, Node, Representation, Statements, TAG, Value};
 use crate::isa::{BinaryOp, Token, UnaryOp};
 use crate::program::Program;
 use crate::snapshot::slots::Kind;
@@ -466,7 +466,7 @@ impl<'a> Writer<'a> {
         let layout = self.program.layout;
         // Typed data outside the heap is reached through a raw pointer, which has no tag to take off.
         let starts_at_first =
-            [layout.list_data(), layout.typed_data(), layout.string_data(), 1].contains(&offset);
+            [layout.list_data(), layout.typed_data(), layout.string_data(), TAG].contains(&offset);
         let held = match (1u32 << shift.min(8), u32::from(width)) {
             (scale, width) if scale == width => Some(Representation::Raw),
             (scale, width) if 2 * scale == width => Some(Representation::Tagged),
@@ -482,7 +482,7 @@ impl<'a> Writer<'a> {
 
     /// `.at32(i * 4 + 0x1c)`. The offset is the instruction's own, which is right whether or not the base is tagged.
     fn memory(&mut self, index: Option<(Value, u8)>, untagged_offset: i32, width: u8) {
-        let offset = untagged_offset.wrapping_sub(1);
+        let offset = untagged_offset.wrapping_sub(TAG);
         self.plain(".").out.format(SpanKind::Internal, None, format_args!("at{}", 8 * u32::from(width)));
         self.plain("(");
         if let Some((index, shift)) = index {

@@ -13,7 +13,7 @@ use crate::snapshot::slots::{Kind, double};
 /// Frames of real code have a few hundred slots.
 const MOST_SLOTS: usize = 8192;
 /// Added to a pointer to a heap object.
-const TAG: i32 = 1;
+pub const TAG: i32 = 1;
 
 /// `base + (index << shift) + offset`, with the sums that the code made beforehand taken apart.
 struct Parts {

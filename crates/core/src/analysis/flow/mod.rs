@@ -38,6 +38,7 @@ pub use classes::{ClassTest, Knowledge, Known};
 pub use convention::Convention;
 pub use dispatch::Member;
 pub use graph::{Exit, Graph};
+pub use memory::TAG;
 pub use node::{Compound, Node, Place, Value};
 pub use parameters::{Parameter, Parameters, Role};
 pub use representation::{Representation, Representations};

@@ -123,16 +123,19 @@ impl Representations {
         }
         all.learn_from_effects(body, layout);
         for half in body.lower_halves.iter().map(|&half| body.resolve(half)) {
-            all.add(half, if body.node(half).is_constant() { 0 } else { RAW | WIDE });
+            all.add_unless_constant(body, half, RAW | WIDE);
         }
         all
     }
 
+    /// One use of a constant says nothing about its others.
+    fn add_unless_constant(&mut self, body: &Body, value: Value, evidence: u8) {
+        self.add(value, if body.node(value).is_constant() { 0 } else { evidence });
+    }
+
     /// What is passed to an unknown callee, or stored in a compressed field, is a reference.
     fn learn_from_effects(&mut self, body: &Body, layout: Layout) {
-        let mut add = |value: Value, evidence| {
-            self.add(value, if body.node(value).is_constant() { 0 } else { evidence })
-        };
+        let mut add = |value, evidence| self.add_unless_constant(body, value, evidence);
         for effect in &body.effects {
             match effect.action {
                 Action::Call(index) => {

@@ -78,15 +78,15 @@ pub(super) fn fitting_offsets(
         return (exact, false);
     }
 
+    let at = |offset: i32| slots.iter().map(move |&slot| class_at(offset, slot));
+    let own = |offset: i32| at(offset).filter(|&class| is_own(class));
     // Some of the classes override it with code that has no function object. Those are whole subtrees.
     let mut fits = |&offset: &i32| {
         let inherits =
             |class| program.ancestry(class).all(|above| !is_own(above) || entry(offset, above) == Some(code));
-        let at = || slots.iter().map(|&slot| class_at(offset, slot));
-        let own = || at().filter(|&class| is_own(class));
-        at().rev().all(|class| step() && is_explained(class))
-            && own().all(|class| step() && inherits(class))
-            && 2 * own().count() > slots.len()
+        at(offset).rev().all(|class| step() && is_explained(class))
+            && own(offset).all(|class| step() && inherits(class))
+            && 2 * own(offset).count() > slots.len()
     };
     let firsts = family.clone().take(WORK_FOR_EACH_ENTRY * classes.len()).map(ClassId);
     let mut partial: Vec<_> = firsts
@@ -98,11 +98,10 @@ pub(super) fn fitting_offsets(
         partial.retain(|&offset| classes.iter().all(|&class| step() && entry(offset, class).is_some()));
     }
     // Slots of dropped classes are rare, so the offset that needs the fewest is the one.
-    let own = |offset: i32| slots.iter().filter(|&&slot| is_own(class_at(offset, slot))).count();
     if partial.len() > 1 {
         *steps += 2 * partial.len() * slots.len();
-        let most = partial.iter().map(|&offset| own(offset)).max();
-        partial.retain(|&offset| Some(own(offset)) == most);
+        let most = partial.iter().map(|&offset| own(offset).count()).max();
+        partial.retain(|&offset| Some(own(offset).count()) == most);
     }
     (partial, true)
 }
