@@ -2,8 +2,8 @@
 
 use std::cell::RefCell;
 
-use dartscope_core::escape::is_unsafe;
 use dartscope_core::export::{self, Passage};
+use dartscope_core::is_unsafe;
 use dartscope_core::{App, View};
 use dartscope_tests::sample;
 

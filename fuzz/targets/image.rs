@@ -2,7 +2,7 @@
 
 #![no_main]
 
-use dartscope_core::image::{DebugInfo, Image};
+use dartscope_core::internals::image::{DebugInfo, Image};
 use dartscope_core::{App, Arch};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

@@ -3,7 +3,7 @@
 #![no_main]
 
 use dartscope_core::Input;
-use dartscope_core::package::Package;
+use dartscope_core::internals::package::Package;
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let inputs = [Input { name: "input", source: &bytes }];

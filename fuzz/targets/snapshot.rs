@@ -5,7 +5,7 @@
 use std::sync::LazyLock;
 
 use dartscope_core::App;
-use dartscope_core::image::Image;
+use dartscope_core::internals::image::Image;
 use dartscope_fuzz::{SAMPLES, read};
 use dartscope_tests::sample;
 

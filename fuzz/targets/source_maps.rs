@@ -5,7 +5,7 @@
 use std::sync::OnceLock;
 
 use dartscope_core::App;
-use dartscope_core::snapshot::slots::{bytes, code, typed_data};
+use dartscope_core::internals::snapshot::slots::{bytes, code, typed_data};
 use dartscope_fuzz::{SAMPLES, read_changed, with_app};
 
 /// The offset and the length of each table.

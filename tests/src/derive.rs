@@ -4,9 +4,9 @@ use std::fmt::Write;
 use std::path::Path;
 use std::process::Command;
 
-use dartscope_core::image::Image;
-use dartscope_core::snapshot::slots::Kind;
-use dartscope_core::snapshot::{Snapshot, detect, headers, vm};
+use dartscope_core::internals::image::Image;
+use dartscope_core::internals::snapshot::slots::Kind;
+use dartscope_core::internals::snapshot::{Snapshot, detect, headers, vm};
 
 use crate::output_of;
 

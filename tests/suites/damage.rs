@@ -8,10 +8,10 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{env, thread};
 
-use dartscope_core::escape::is_unsafe;
 use dartscope_core::export::{self, Passage, Script, Tool, Tree};
-use dartscope_core::image::{Image, SnapshotImage};
-use dartscope_core::snapshot::{self, Snapshot};
+use dartscope_core::internals::image::{Image, SnapshotImage};
+use dartscope_core::internals::snapshot::{self, Snapshot};
+use dartscope_core::is_unsafe;
 use dartscope_core::{App, Link, View};
 use dartscope_tests::{Sample, trial};
 use libtest_mimic::Trial;

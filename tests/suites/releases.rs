@@ -3,10 +3,11 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::process::Command;
 
-use dartscope_core::image::Image;
-use dartscope_core::snapshot::format::RELEASES;
-use dartscope_core::snapshot::vm;
-use dartscope_core::{App, FunctionKind, Link, VersionSource, View, snapshot};
+use dartscope_core::internals::image::Image;
+use dartscope_core::internals::snapshot;
+use dartscope_core::internals::snapshot::format::RELEASES;
+use dartscope_core::internals::snapshot::vm;
+use dartscope_core::{App, FunctionKind, Link, VersionSource, View};
 use dartscope_tests::{Sample, needing, output_of, samples, trial};
 use libtest_mimic::Trial;
 

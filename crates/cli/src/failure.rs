@@ -3,7 +3,7 @@
 use std::io;
 use std::process::ExitCode;
 
-use dartscope_core::escape::escaped;
+use dartscope_core::escaped;
 
 #[derive(Debug)]
 pub enum Failure {

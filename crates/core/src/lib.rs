@@ -17,64 +17,64 @@
 //! The crate needs an allocator but not the standard library. It treats its input as hostile, and every name
 //! and span that it gives is safe to print.
 //!
-//! Only what this documentation shows is stable. The hidden modules serve the project's own tests and tools.
+//! Only what this documentation shows is stable. The feature `internals` opens the layers under it to the
+//! project's own tests and fuzz targets, and promises nothing.
 
 #![no_std]
 #![forbid(unsafe_code)]
+#![cfg_attr(
+    not(feature = "internals"),
+    allow(dead_code, unused_imports, reason = "some of each layer serves only the tests")
+)]
 
 extern crate alloc;
 #[cfg(test)]
 extern crate std;
 
-#[doc(hidden)]
-pub mod analysis;
+mod analysis;
 mod app;
-mod arch;
-#[doc(hidden)]
 pub mod browse;
-mod digits;
-mod error;
-#[doc(hidden)]
-pub mod escape;
-#[doc(hidden)]
+mod collections;
+mod detect;
 pub mod export;
-mod grouped;
+mod image;
+#[allow(missing_docs)]
+mod infer;
+#[cfg(feature = "internals")]
 #[doc(hidden)]
-pub mod image;
-#[doc(hidden)]
-pub mod isa;
-mod limits;
+pub mod internals;
+mod isa;
 mod listing;
+#[allow(missing_docs)]
+mod matching;
+#[allow(missing_docs)]
+mod naming;
 mod notes;
-mod obfuscation_map;
-mod order;
-#[doc(hidden)]
-pub mod package;
-#[doc(hidden)]
-pub mod program;
-#[doc(hidden)]
-pub mod snapshot;
-#[doc(hidden)]
-pub mod text_file;
+mod package;
+mod program;
+#[allow(missing_docs)]
+mod references;
+#[allow(missing_docs)]
+mod scan;
+mod snapshot;
+mod text;
 
-#[doc(inline)]
-pub use analysis::UseKind;
+pub use app::error::Error;
 pub use app::{
     App, Class, ClassDetails, Field, Function, Info, OpenOptions, PoolEntry, Progress, Reference,
     StringConstant, VersionSource,
 };
 pub use app::{Change, Diff, FunctionChange, RowPair, SideBySide, StringChange};
-pub use arch::Arch;
-pub use error::Error;
+pub use isa::arch::Arch;
 pub use listing::{
     Block, Card, CardRow, Instruction, Link, Listing, Markup, Note, ParseLinkError, Row, RowKind, Span,
     SpanKind, Spans, View,
 };
 pub use notes::{Notes, NotesError};
-#[doc(inline)]
 pub use package::{Input, Source};
-#[doc(inline)]
 pub use program::{FunctionKind, NameSource, Origin};
+pub use references::UseKind;
+pub use text::escape::{escaped, is_unsafe};
 
 /// Property tests draw the same cases on every run.
 #[cfg(test)]

@@ -1,6 +1,6 @@
 //! Random access to bytes that JavaScript holds, without copying them whole into the module's memory.
 
-use dartscope_core::package::Source;
+use dartscope_core::Source;
 use js_sys::{Error, Uint8Array};
 use wasm_bindgen::prelude::*;
 use web_sys::{Blob, FileReaderSync};

@@ -8,7 +8,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use dartscope_core::Arch;
-use dartscope_core::isa::{Isa, Lifted, RegisterNames, Token, for_arch};
+use dartscope_core::internals::isa::{Isa, Lifted, RegisterNames, Token, for_arch};
 use dartscope_tests::{Sample, samples, trial};
 use libtest_mimic::Trial;
 

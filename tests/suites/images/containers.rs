@@ -4,7 +4,7 @@ use std::fs;
 use std::process::Command;
 
 use dartscope_core::Arch;
-use dartscope_core::image::{Container, Image, ImageError};
+use dartscope_core::internals::image::{Container, Image, ImageError};
 use dartscope_tests::{needing, output_of, trial};
 use libtest_mimic::Trial;
 

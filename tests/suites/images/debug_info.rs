@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::process::Command;
 
 use dartscope_core::Arch;
-use dartscope_core::image::{Container, DebugInfo, DebugInfoError, Image, ImageError};
+use dartscope_core::internals::image::{Container, DebugInfo, DebugInfoError, Image, ImageError};
 use dartscope_tests::{Sample, needing, output_of, trial, with_damaged_copies};
 use libtest_mimic::Trial;
 use serde_json::Value;

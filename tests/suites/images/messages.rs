@@ -1,6 +1,6 @@
 //! What is said about files that give no snapshot.
 
-use dartscope_core::image::{Image, ImageError};
+use dartscope_core::internals::image::{Image, ImageError};
 use dartscope_tests::trial;
 use libtest_mimic::Trial;
 

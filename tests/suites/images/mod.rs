@@ -7,7 +7,7 @@ mod messages;
 use std::ops::Range;
 use std::process::Command;
 
-use dartscope_core::image::{Container, Image};
+use dartscope_core::internals::image::{Container, Image};
 use dartscope_tests::{Sample, needing, output_of, samples, trial, with_damaged_copies};
 use libtest_mimic::Trial;
 use memchr::memmem;

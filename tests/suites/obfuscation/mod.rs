@@ -8,7 +8,7 @@ use std::cell::Cell;
 use std::collections::BTreeMap;
 use std::process::Command;
 
-use dartscope_core::analysis::Proof;
+use dartscope_core::internals::naming::Proof;
 use dartscope_core::{App, Diff, FunctionKind, NameSource};
 use dartscope_tests::{Sample, needing, output_of, trial, with_damaged_copies};
 use libtest_mimic::Trial;

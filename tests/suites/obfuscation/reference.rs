@@ -2,7 +2,7 @@
 
 use std::collections::HashSet;
 
-use dartscope_core::analysis::matching::Matching;
+use dartscope_core::internals::matching::Matching;
 use dartscope_core::{App, Function, FunctionKind, NameSource, Notes, Origin};
 use dartscope_tests::{Sample, needing, trial};
 use libtest_mimic::Trial;

@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use dartscope_core::package::limits;
+use dartscope_core::internals::package::limits;
 use dartscope_tests::{Zip, apk_around, base_apk, with_damaged_copies};
 use libtest_mimic::Trial;
 

@@ -3,8 +3,8 @@
 use std::fs;
 
 use dartscope_core::Arch;
-use dartscope_core::image::Image;
-use dartscope_core::package::{Input, PackageKind};
+use dartscope_core::internals::image::Image;
+use dartscope_core::internals::package::{Input, PackageKind};
 use dartscope_tests::{TEXT_MANIFEST, Zip, apk_around, base_apk, can_sign_apk, samples, signed_apk, trial};
 use libtest_mimic::Trial;
 

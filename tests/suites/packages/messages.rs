@@ -3,7 +3,7 @@
 use std::fs;
 use std::process::Command;
 
-use dartscope_core::image::ImageError;
+use dartscope_core::internals::image::ImageError;
 use dartscope_tests::{BINARY_MANIFEST, Zip, apk_around, base_apk, needing, output_of};
 use libtest_mimic::Trial;
 

@@ -6,8 +6,8 @@ mod manifests;
 mod messages;
 mod tricks;
 
-use dartscope_core::image::Image;
-use dartscope_core::package::{AppInfo, Input, Package, PackageError, Source};
+use dartscope_core::internals::image::Image;
+use dartscope_core::internals::package::{AppInfo, Input, Package, PackageError, Source};
 use dartscope_tests::{Zip, trial};
 use libtest_mimic::Trial;
 

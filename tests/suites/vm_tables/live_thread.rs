@@ -4,8 +4,8 @@ use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::process::{Command, Stdio};
 
-use dartscope_core::snapshot::vm::ThreadFieldKind::*;
-use dartscope_core::snapshot::vm::thread_layout;
+use dartscope_core::internals::snapshot::vm::ThreadFieldKind::*;
+use dartscope_core::internals::snapshot::vm::thread_layout;
 use dartscope_tests::{Sample, output_of};
 
 use super::{symbols, target};

@@ -7,7 +7,7 @@ mod thread_accesses;
 use std::process::Command;
 
 use dartscope_core::Arch;
-use dartscope_core::snapshot::vm::{Target, known_hash, vm_stubs};
+use dartscope_core::internals::snapshot::vm::{Target, known_hash, vm_stubs};
 use dartscope_tests::{Sample, derive_release, needing, output_of, samples, stubs_by_symbols, trial};
 use libtest_mimic::Trial;
 

@@ -1,9 +1,9 @@
 //! The names given to a snapshot's roots, against what those roots are.
 
-use dartscope_core::image::Image;
-use dartscope_core::snapshot::slots::{Kind, code, library};
-use dartscope_core::snapshot::vm::{object_store, thread_layout};
-use dartscope_core::snapshot::{CodeRange, ObjectId, Snapshot, Text, detect, headers};
+use dartscope_core::internals::image::Image;
+use dartscope_core::internals::snapshot::slots::{Kind, code, library};
+use dartscope_core::internals::snapshot::vm::{object_store, thread_layout};
+use dartscope_core::internals::snapshot::{CodeRange, ObjectId, Snapshot, Text, detect, headers};
 use dartscope_tests::Sample;
 
 use super::{release, stub_name, symbols};

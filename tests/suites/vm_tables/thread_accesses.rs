@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::process::Command;
 
-use dartscope_core::snapshot::vm::{ThreadField, ThreadFieldKind, thread_layout};
+use dartscope_core::internals::snapshot::vm::{ThreadField, ThreadFieldKind, thread_layout};
 use dartscope_tests::{Sample, output_of};
 
 use super::{release, stub_name, symbols, target};

@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use anstyle::{AnsiColor, Style};
 use clap::Args;
-use dartscope_core::escape::escaped;
+use dartscope_core::escaped;
 use dartscope_core::export::INFERRED_MARK;
 use dartscope_core::{
     App, Change, Diff, Function, FunctionChange, NameSource, Row, RowKind, RowPair, StringChange,

@@ -1,6 +1,6 @@
 //! `dartscope functions`, `classes`, `strings` and `pool`.
 
-use dartscope_core::escape::escaped;
+use dartscope_core::escaped;
 use dartscope_core::export::INFERRED_MARK;
 use dartscope_core::{App, ClassDetails, Function, NameSource, SpanKind};
 use serde_json::json;

@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use dartscope_core::escape::escaped;
+use dartscope_core::escaped;
 use dartscope_core::{App, Link, SpanKind};
 use rayon::prelude::*;
 use serde_json::json;

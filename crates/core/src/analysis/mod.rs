@@ -2,37 +2,18 @@
 
 #![allow(missing_docs)]
 
-mod field_names;
 pub mod flow;
-mod index;
-pub mod matching;
-mod owners;
-mod release;
-mod scan;
-mod scanned;
-mod stub_copies;
-mod stubs;
-mod symbol_names;
-mod unformatted;
-mod votes;
-mod xrefs;
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
-pub use field_names::FieldName;
 use once_cell::race::OnceBox;
-pub use owners::Proof;
-pub use release::choose_release;
-pub use scan::Fact;
-pub use scanned::Scanned;
-pub use stub_copies::stub_copies;
-pub use stubs::{Noise, Stub};
-pub use unformatted::code_by_calls;
-pub use xrefs::{Use, UseKind};
 
+use crate::infer::field_names;
 use crate::isa::{self, Isa, Lifted};
 use crate::program::{CodeId, Program, StaticId, empty_cells};
+use crate::references::index;
+use crate::scan::Stubs;
 use crate::snapshot::ObjectId;
 
 /// A program, its decoder, and what has been learnt about it so far. Several threads can use it at once.
@@ -43,13 +24,13 @@ pub struct Analyzer {
     /// Absent for an architecture whose code is not decoded.
     pub isa: Option<&'static dyn Isa>,
     thread: ThreadOffsets,
-    stubs: OnceBox<stubs::Stubs>,
-    index: index::Index,
+    stubs: OnceBox<Stubs>,
+    pub(crate) index: index::Index,
     /// By code.
     summaries: Vec<OnceBox<flow::Summary>>,
     least_conventions: Vec<OnceBox<flow::Convention>>,
     /// By class.
-    found_fields: Vec<OnceBox<field_names::Found>>,
+    pub(crate) found_fields: Vec<OnceBox<field_names::Found>>,
 }
 
 /// The thread's fields that the analysis gives a meaning to.
@@ -94,13 +75,13 @@ impl Analyzer {
         }
     }
 
-    fn stubs(&self) -> &stubs::Stubs {
-        self.stubs.get_or_init(|| Box::new(stubs::Stubs::new(&self.program)))
+    pub(crate) fn stubs(&self) -> &Stubs {
+        self.stubs.get_or_init(|| Box::new(Stubs::new(&self.program)))
     }
 
     /// The static field at `offset` in the table that the thread's `field` points to.
     #[inline]
-    fn static_at(&self, field: i32, offset: i32) -> Option<StaticId> {
+    pub(crate) fn static_at(&self, field: i32, offset: i32) -> Option<StaticId> {
         let table = self.thread.field_tables.iter().position(|&table| table == Some(field))?;
         Some(StaticId { index: u32::try_from(offset / self.program.layout.word).ok()?, shared: table == 1 })
     }

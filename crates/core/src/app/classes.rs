@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 use serde::Serialize;
 
 use super::{App, Function};
+use crate::collections::Order;
 use crate::listing::{Link, Markup};
-use crate::order::Order;
 use crate::program::{ClassId, Origin, StaticId};
 use crate::snapshot::slots::{Kind, field};
 

@@ -8,8 +8,8 @@ use serde::Serialize;
 
 use super::{App, Function};
 use crate::Error;
-use crate::analysis::matching::{CodePair, Matching, literals};
-use crate::order::Order;
+use crate::collections::Order;
+use crate::matching::{CodePair, Matching, literals};
 use crate::program::{ClassId, StaticId};
 
 /// What happened to a function or a string.

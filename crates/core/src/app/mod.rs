@@ -1,10 +1,13 @@
 //! The library's public face: one opened app, and the questions that it answers.
 
+mod carry_notes;
 mod classes;
 mod diff;
+pub(crate) mod error;
 mod functions;
 mod info;
 mod naming;
+mod notes;
 mod open;
 mod references;
 mod side_by_side;
@@ -43,8 +46,7 @@ impl App {
         Some(self.analyzer.listing(self.program().code_at(address)?, None))
     }
 
-    /// The same with only the rows of one view, which is quicker. Not part of the stable API.
-    #[doc(hidden)]
+    /// The same with only the rows of one view, which is quicker.
     pub fn listing_in(&self, address: u64, view: View) -> Option<Listing> {
         Some(self.analyzer.listing(self.program().code_at(address)?, Some(view)))
     }
@@ -60,6 +62,7 @@ impl App {
     }
 
     /// Changes bytes that are read only on demand, such as code, for fuzzing. Not part of the stable API.
+    #[cfg(feature = "internals")]
     #[doc(hidden)]
     pub fn with_changed_file(self, change: impl FnOnce(&mut [u8])) -> App {
         let mut program = self.analyzer.program;
@@ -68,6 +71,7 @@ impl App {
     }
 
     /// The layers under this type, for the project's own tests and tools. Not part of the stable API.
+    #[cfg(feature = "internals")]
     #[doc(hidden)]
     pub fn internals(&self) -> &Analyzer {
         &self.analyzer

@@ -4,11 +4,12 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::App;
-use crate::analysis::matching::Matching;
-use crate::error::Cause;
+use crate::Error;
+use crate::app::error::Cause;
 use crate::image::DebugInfo;
+use crate::matching::Matching;
+use crate::naming::obfuscation_map;
 use crate::program::{CodeRole, NameSource, Rename};
-use crate::{Error, obfuscation_map};
 
 impl App {
     /// Gives dropped functions their classes, where the snapshot proves them.

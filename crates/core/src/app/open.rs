@@ -6,7 +6,8 @@ use alloc::vec::Vec;
 
 use super::App;
 use super::info::Provenance;
-use crate::analysis::{self, Analyzer};
+use crate::analysis::Analyzer;
+use crate::detect;
 use crate::image::Image;
 use crate::package::{Input, Package};
 use crate::program::Program;
@@ -59,7 +60,7 @@ impl App {
                     "{error} Only text and plain disassembly are offered: no names, classes or constants, and the bounds of functions are guesses."
                 ));
                 let snapshot =
-                    Snapshot::unformatted(&file, &image, target, analysis::code_by_calls(&file, &image));
+                    Snapshot::unformatted(&file, &image, target, detect::code_by_calls(&file, &image));
                 (Program::new(file, image, snapshot, ThreadLayout::default(), None, &[]), Vec::new())
             }
             Err(error) => return Err(Error::new(error)),
@@ -92,7 +93,7 @@ fn formatted(
         Some(_) => {
             (alloc::vec![snapshot.format], vm::thread_layout(snapshot.format.release, snapshot.target))
         }
-        None => analysis::choose_release(&file, &snapshot, &alternatives),
+        None => detect::choose_release(&file, &snapshot, &alternatives),
     };
     if let Some(&format) = formats.first().filter(|format| format.release != snapshot.format.release) {
         snapshot = Snapshot::read(&file, &image, headers, snapshot.target, format).unwrap_or(snapshot);
@@ -101,7 +102,7 @@ fn formatted(
     for other in formats.iter().skip(1).map(|format| snapshot.stubs(format)) {
         stubs.retain(|stub| other.contains(stub));
     }
-    stubs.extend(analysis::stub_copies(&file, &snapshot, &stubs));
+    stubs.extend(detect::stub_copies(&file, &snapshot, &stubs));
     if snapshot.closeness() < Snapshot::EXACT {
         warnings.push(format!(
             "The VM that this was built for is near Dart {} but differs from it, as a fork or a pre-release does. Stubs that cannot be told apart are unnamed.",

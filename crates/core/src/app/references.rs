@@ -5,11 +5,12 @@ use alloc::vec::Vec;
 use serde::Serialize;
 
 use super::App;
-use crate::analysis::{Fact, Use, UseKind};
+use crate::collections::Order;
 use crate::isa::Lifted;
 use crate::listing::Link;
-use crate::order::Order;
 use crate::program::{ClassId, StaticId};
+use crate::references::{Use, UseKind};
+use crate::scan::Fact;
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{Kind, call_site};
 

@@ -6,7 +6,7 @@ use hashbrown::HashMap;
 use serde::Serialize;
 
 use super::{App, Diff};
-use crate::analysis::matching::{Digest, common, digest, instruction_digests};
+use crate::matching::{Digest, common, digest, instruction_digests};
 use crate::program::{ClassId, StaticId};
 use crate::{Link, Listing, Row, RowKind, SpanKind, View};
 

@@ -8,10 +8,10 @@ use serde::Serialize;
 use super::Browser;
 use super::leads::Usage;
 use super::tree::Subject;
-use crate::escape::escaped;
 use crate::listing::constants::Detail;
 use crate::program::{ClassId, CodeId, NameSource, Origin, package_of};
 use crate::snapshot::{ObjectId, Text};
+use crate::text::escape::escaped;
 use crate::{FunctionKind, Link, Markup, SpanKind, UseKind};
 
 const LONGEST_EXCERPT: usize = 120;

@@ -8,7 +8,7 @@ use serde::Serialize;
 use super::items::Item;
 use super::topics::{self, Topic};
 use super::{Browser, tree::Tree};
-use crate::order::Order;
+use crate::collections::Order;
 use crate::program::{CodeId, FieldValue, Origin, Program, package_of};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::Kind;

@@ -11,7 +11,7 @@ use super::Browser;
 use super::catalog::{Catalog, Match};
 use super::items::Item;
 use super::matching::{Closeness, Pattern};
-use crate::order::Order;
+use crate::collections::Order;
 use crate::program::{ClassId, CodeId, Origin};
 use crate::snapshot::ObjectId;
 use crate::{Link, Markup, Reference, SpanKind, UseKind};

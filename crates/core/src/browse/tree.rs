@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 use serde::Serialize;
 
-use crate::order::Order;
+use crate::collections::Order;
 use crate::program::{ClassId, CodeId, CodeRole, Origin, Program, package_of};
 
 #[derive(Clone, PartialEq, Eq)]

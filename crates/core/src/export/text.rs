@@ -4,7 +4,7 @@ use alloc::string::String;
 use core::fmt::Write;
 use core::ops::RangeInclusive;
 
-use crate::digits::{push_decimal, push_hex};
+use crate::text::digits::{push_decimal, push_hex};
 use crate::{Function, Listing, Row, RowKind, SpanKind, Spans, View};
 
 /// Comes before inferred text where there is no other way to mark it.
@@ -113,7 +113,6 @@ impl<F: FnMut(TextPiece)> Lines<'_, F> {
 }
 
 /// A function's other names, with the inferred ones marked.
-#[doc(hidden)]
 pub fn marked_aliases(function: &Function, separator: &str) -> String {
     let mark =
         |alias| if function.inferred_aliases.binary_search(alias).is_ok() { INFERRED_MARK } else { "" };

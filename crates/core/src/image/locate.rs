@@ -7,7 +7,7 @@ use core::ops::Range;
 use super::SnapshotImage;
 use super::headers::{self, ALIGNMENT};
 use super::layout::{Export, Layout};
-use crate::order::Order;
+use crate::collections::Order;
 
 fn word_size(layout: &Layout) -> Option<usize> {
     Some(layout.arch.ok()?.word_size() as usize)

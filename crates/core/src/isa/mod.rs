@@ -2,6 +2,7 @@
 
 #![allow(missing_docs)]
 
+pub mod arch;
 mod arm;
 mod arm64;
 mod arm_common;

@@ -6,10 +6,11 @@ use alloc::vec::Vec;
 
 use super::constants::Detail;
 use super::{Link, Markup, SpanKind};
+use crate::analysis::Analyzer;
 use crate::analysis::flow::{Flow, Member};
-use crate::analysis::{Analyzer, Fact, Scanned};
 use crate::isa::{RegisterNames, Token};
 use crate::program::{CodeId, Descriptor, NameSource, Program, SourceMap};
+use crate::scan::{Fact, Scanned};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::call_site;
 
@@ -46,7 +47,7 @@ impl<'a> Annotated<'a> {
     pub fn write_label(&self, out: &mut Markup, offset: u32) {
         out.span(SpanKind::Label, Some(Link::Instruction(self.code.address + u64::from(offset))), |text| {
             text.push('L');
-            crate::digits::push_hex(text, offset.into(), 1);
+            crate::text::digits::push_hex(text, offset.into(), 1);
         });
     }
 

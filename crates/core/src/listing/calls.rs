@@ -3,9 +3,9 @@
 use super::constants::push_string_content;
 use super::expressions::{Binding, Writer};
 use super::{Link, SpanKind};
-use crate::analysis::Stub;
 use crate::analysis::flow::{Argument, Arguments, Callee, Compound, Node, Value};
 use crate::program::{ClassId, CodeId, NameSource, operator_arity};
+use crate::scan::Stub;
 use crate::snapshot::format::FunctionKind;
 use crate::snapshot::slots::{Kind, class};
 
@@ -81,7 +81,7 @@ impl Writer<'_> {
             }
             (Callee::Native, values) => self.internal("native").arguments(None, values),
             (_, values) => {
-                let leaves_dart = self.body.noise.contains(&Some(crate::analysis::Noise::ThreadState));
+                let leaves_dart = self.body.noise.contains(&Some(crate::scan::Noise::ThreadState));
                 self.internal(if leaves_dart { "ffi" } else { "call" })
                     .plain("(")
                     .object(call.target, Binding::Any)

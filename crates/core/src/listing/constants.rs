@@ -5,10 +5,10 @@ use core::fmt::Write;
 
 use super::{Link, Markup, SpanKind};
 use crate::analysis::Analyzer;
-use crate::escape;
 use crate::program::{ClassId, FieldValue, PoolEntry, Program};
 use crate::snapshot::slots::*;
 use crate::snapshot::{ObjectId, Text};
+use crate::text::escape;
 
 /// How much of a constant to write. Constants share their parts, so their text has no bound of its own.
 #[derive(Clone, Copy, Debug)]

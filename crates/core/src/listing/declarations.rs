@@ -103,7 +103,7 @@ impl Analyzer {
             out.plain(" ").keyword("with").plain(" ").list(mixins, |out, mixin| self.write_class(out, mixin));
         }
         if program.interfaces(id).next().is_some() {
-            let interfaces = program.interfaces(id).take(crate::limits::PARAMETERS);
+            let interfaces = program.interfaces(id).take(crate::snapshot::limits::PARAMETERS);
             out.plain(" ")
                 .keyword("implements")
                 .plain(" ")

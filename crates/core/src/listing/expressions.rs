@@ -86,7 +86,7 @@ impl<'a> Writer<'a> {
         let number = self.statements.variable(value).unwrap_or(0);
         self.out.span(SpanKind::Variable, Some(Link::Variable(value.0)), |text| {
             text.push('v');
-            crate::digits::push_decimal(text, number, 1);
+            crate::text::digits::push_decimal(text, number, 1);
         });
         self
     }

@@ -8,9 +8,10 @@ use serde::Serialize;
 use super::Markup;
 use super::annotate::Annotated;
 use super::expressions::Writer;
+use crate::analysis::Analyzer;
 use crate::analysis::flow::Flow;
-use crate::analysis::{Analyzer, Fact};
 use crate::program::CodeId;
+use crate::scan::Fact;
 use crate::snapshot::slots::call_site;
 
 /// One machine instruction.

@@ -7,10 +7,11 @@ use core::ops::Range;
 use super::annotate::Annotated;
 use super::expressions::Writer;
 use super::{Block, Listing, Markup, RowKind, SpanKind, StoredRow, View};
+use crate::analysis::Analyzer;
 use crate::analysis::flow::{Action, Flow, Statement, StatementKind, Statements};
-use crate::analysis::{Analyzer, Noise};
 use crate::isa::{Op, Operand};
 use crate::program::{CodeId, CodeRole};
+use crate::scan::Noise;
 use crate::snapshot::slots::Kind;
 
 /// Why an instruction has a label.
@@ -153,8 +154,10 @@ impl Rows<'_> {
             out.plain(":");
             let (Label::Handler(handler), Some(flow)) = (label, &code.flow) else { return };
             let (handler, heap) = (&flow.body.regions.handlers[usize::from(handler)], code.program.heap());
-            let types =
-                heap.elements(handler.types, Kind::Array).take(crate::limits::PARAMETERS).filter(|&id| {
+            let types = heap
+                .elements(handler.types, Kind::Array)
+                .take(crate::snapshot::limits::PARAMETERS)
+                .filter(|&id| {
                     code.program
                         .class_of_type(id)
                         .is_some_and(|class| code.program.superclass(class).is_some())

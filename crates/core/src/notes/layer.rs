@@ -1,20 +1,16 @@
 //! Lays notes over an app's names, so that they can be lifted off again.
 
-use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
-use core::hash::{Hash, Hasher};
+use core::hash::Hash;
 
 use hashbrown::HashMap;
-use twox_hash::XxHash64;
 
-use super::{Notes, NotesError};
-use crate::escape::escaped;
+use super::Notes;
+use crate::Link;
 use crate::program::{ClassId, CodeId, NameSource, Program, Rename, StaticId};
-use crate::{App, Link};
+use crate::text::escape::escaped;
 
-/// The magic number, the length, the kind and the version hash, which anyone can overwrite.
-const SNAPSHOT_HEADER: usize = 52;
 /// In characters. A name is repeated wherever it is used.
 const LONGEST_NAME: usize = 1024;
 
@@ -45,7 +41,7 @@ impl<K: Copy + Eq + Hash> Hidden<K> {
 /// The notes that are in force, and what lies under them.
 #[derive(Default)]
 pub(crate) struct Layer {
-    notes: Option<Notes>,
+    pub notes: Option<Notes>,
     code: Hidden<CodeId>,
     classes: Hidden<ClassId>,
     fields: Hidden<(ClassId, i32)>,
@@ -53,6 +49,28 @@ pub(crate) struct Layer {
 }
 
 impl Layer {
+    /// Gives the keys, safe to print, of the names and comments that apply to nothing.
+    pub fn lay_over(&mut self, program: &mut Program, notes: Notes) -> Vec<String> {
+        let mut unused: Vec<_> =
+            notes.names.iter().filter(|(key, name)| self.rename(program, key, name).is_none()).collect();
+        unused.extend(notes.comments.iter().filter(|(key, text)| comment(program, key, text).is_none()));
+        let unused = unused.into_iter().map(|(key, _)| escaped(key).into()).collect();
+        self.notes = Some(notes);
+        unused
+    }
+
+    /// Brings back the names that the notes hid.
+    pub fn lift_off(self, program: &mut Program) -> Option<Notes> {
+        let notes = self.notes?;
+        let renames = program.renames_mut();
+        self.code.uncover(&mut renames.code);
+        self.classes.uncover(&mut renames.classes);
+        self.fields.uncover(&mut renames.fields);
+        self.statics.uncover(&mut renames.statics);
+        renames.comments.clear();
+        Some(notes)
+    }
+
     /// Whether the key names something that can be renamed.
     fn rename(&mut self, program: &mut Program, key: &str, name: &str) -> Option<()> {
         let name: String = name.trim().chars().take(LONGEST_NAME).collect();
@@ -85,57 +103,6 @@ fn comment(program: &mut Program, key: &str, text: &str) -> Option<()> {
     program.code_at(address)?;
     program.renames_mut().comments.insert(address, escaped(text).into());
     Some(())
-}
-
-impl App {
-    /// Sixteen hexadecimal digits that tell this snapshot from others, by its data, its code and the code's
-    /// address. They do not depend on the package around it or on the version hash that it claims.
-    pub fn snapshot_id(&self) -> String {
-        let (program, mut hasher) = (self.program(), XxHash64::with_seed(0));
-        for snapshot in &program.image.snapshots {
-            for range in [snapshot.data.start + SNAPSHOT_HEADER..snapshot.data.end, snapshot.text.clone()] {
-                hasher.write(program.file.get(range).unwrap_or_default());
-            }
-            hasher.write(&snapshot.text_address.to_le_bytes());
-        }
-        format!("{:016x}", hasher.finish())
-    }
-
-    /// Refuses notes that were made for another snapshot.
-    pub fn check_notes(&self, notes: &Notes) -> Result<(), NotesError> {
-        let opened = self.notes.notes.as_ref().map_or_else(|| self.snapshot_id(), |own| own.snapshot.clone());
-        match notes.snapshot == opened {
-            true => Ok(()),
-            false => Err(NotesError::OtherBuild { noted: notes.snapshot.chars().take(64).collect(), opened }),
-        }
-    }
-
-    /// Puts these notes in place of any earlier ones. Gives the keys, safe to print, of the names and comments
-    /// that apply to nothing.
-    pub fn set_notes(&mut self, notes: Notes) -> Result<Vec<String>, NotesError> {
-        self.check_notes(&notes)?;
-        self.take_notes();
-        let (program, layer) = (&mut self.analyzer.program, &mut self.notes);
-        let mut unused: Vec<_> =
-            notes.names.iter().filter(|(key, name)| layer.rename(program, key, name).is_none()).collect();
-        unused.extend(notes.comments.iter().filter(|(key, text)| comment(program, key, text).is_none()));
-        let unused = unused.into_iter().map(|(key, _)| escaped(key).into()).collect();
-        layer.notes = Some(notes);
-        Ok(unused)
-    }
-
-    /// Removes the notes, which brings back the names that they hid.
-    pub fn take_notes(&mut self) -> Option<Notes> {
-        let layer = core::mem::take(&mut self.notes);
-        let notes = layer.notes?;
-        let renames = self.analyzer.program.renames_mut();
-        layer.code.uncover(&mut renames.code);
-        layer.classes.uncover(&mut renames.classes);
-        layer.fields.uncover(&mut renames.fields);
-        layer.statics.uncover(&mut renames.statics);
-        renames.comments.clear();
-        Some(notes)
-    }
 }
 
 #[cfg(test)]

@@ -1,6 +1,5 @@
 //! The user's names, comments and bookmarks, and the file that holds them. docs/notes.md has the format.
 
-mod carry;
 mod layer;
 
 use alloc::collections::BTreeMap;
@@ -10,8 +9,8 @@ pub(crate) use layer::Layer;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use crate::escape::escaped;
-use crate::text_file::{self, NotText};
+use crate::text::escape::escaped;
+use crate::text::file::{self as text_file, NotText};
 
 const FORMAT: &str = "dartscope-notes";
 const VERSION: u64 = 1;
@@ -59,18 +58,18 @@ impl From<serde_json::Error> for NotesError {
 /// The user's notes on one snapshot. They serialise as a notes file.
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 pub struct Notes {
-    format: String,
-    version: u64,
-    snapshot: String,
+    pub(crate) format: String,
+    pub(crate) version: u64,
+    pub(crate) snapshot: String,
     #[serde(default)]
-    names: BTreeMap<String, String>,
+    pub(crate) names: BTreeMap<String, String>,
     #[serde(default)]
-    comments: BTreeMap<String, String>,
+    pub(crate) comments: BTreeMap<String, String>,
     #[serde(default)]
-    bookmarks: BTreeMap<String, String>,
+    pub(crate) bookmarks: BTreeMap<String, String>,
     /// What other tools or later releases added.
     #[serde(flatten)]
-    unknown: BTreeMap<String, Value>,
+    pub(crate) unknown: BTreeMap<String, Value>,
 }
 
 impl Notes {

@@ -12,9 +12,9 @@ use super::stream::Extent;
 use super::text::printable;
 use super::{Binary, Input, Package, PackageError, PackageKind, limits};
 use crate::Arch;
+use crate::collections::Order;
 use crate::image::ImageError;
 use crate::image::macho::Slice;
-use crate::order::Order;
 
 /// Where a file is.
 #[derive(Clone)]

@@ -13,9 +13,9 @@ use super::stream::{Data, Extent, Meter, Metered, Stream};
 use super::text::printable;
 use super::zip::{self, Directory, Entry};
 use super::{Input, Package, PackageError, PackageKind, limits};
+use crate::collections::Order;
 use crate::image::layout::Layout;
 use crate::image::{Image, ImageError, macho};
-use crate::order::Order;
 
 /// No snapshot is smaller than this, even deflated.
 const MIN_SNAPSHOT: u64 = 128 << 10;

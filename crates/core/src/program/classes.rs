@@ -9,8 +9,8 @@ use hashbrown::{HashMap, HashSet};
 use once_cell::race::OnceBox;
 
 use super::Program;
-use crate::grouped::Grouped;
-use crate::order::Order;
+use crate::collections::Grouped;
+use crate::collections::Order;
 use crate::snapshot::slots::{Kind, class, library, r#type, type_ref};
 use crate::snapshot::{Heap, ObjectId, Snapshot};
 
@@ -155,7 +155,7 @@ impl Program {
         let implementers = self.classes.implementers.get_or_init(|| {
             let of = |class| {
                 self.interfaces(class)
-                    .take(crate::limits::PARAMETERS)
+                    .take(crate::snapshot::limits::PARAMETERS)
                     .filter_map(move |above| Some((self.class_of_type(above)?.0 as usize, class)))
             };
             let edges: Vec<_> = self.classes().flat_map(of).collect();
@@ -177,8 +177,10 @@ impl Program {
 
     /// Its superclass, and the classes that it says it implements.
     pub fn direct_supertypes(&self, id: ClassId) -> impl Iterator<Item = ClassId> + '_ {
-        let interfaces =
-            self.interfaces(id).take(crate::limits::PARAMETERS).filter_map(|above| self.class_of_type(above));
+        let interfaces = self
+            .interfaces(id)
+            .take(crate::snapshot::limits::PARAMETERS)
+            .filter_map(|above| self.class_of_type(above));
         self.superclass(id).into_iter().chain(interfaces)
     }
 

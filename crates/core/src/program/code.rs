@@ -5,8 +5,8 @@ use alloc::vec::Vec;
 
 use super::{ClassId, Program};
 use crate::Arch;
-use crate::grouped::Grouped;
-use crate::order::Order;
+use crate::collections::Grouped;
+use crate::collections::Order;
 use crate::snapshot::slots::{Kind, code, function};
 use crate::snapshot::{CodeRange, ObjectId, Snapshot};
 

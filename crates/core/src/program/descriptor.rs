@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::Program;
-use crate::order::Order;
+use crate::collections::Order;
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{Kind, cached_descriptor};
 
@@ -51,7 +51,7 @@ impl Program {
         let small = |word: &u32| {
             u32::try_from(heap.integer(ObjectId(*word))?)
                 .ok()
-                .filter(|&n| n as usize <= crate::limits::PARAMETERS)
+                .filter(|&n| n as usize <= crate::snapshot::limits::PARAMETERS)
         };
         let (count, positional) = (small(count)?, small(positional)?);
         if !ObjectId(*end).is_null() || pairs.len() != 2 * count.checked_sub(positional)? as usize {

@@ -99,13 +99,13 @@ impl Program {
     /// The offset after the last field of an instance.
     pub fn fields_end(&self, class: ClassId) -> i32 {
         let words = self.heap().number(self.class_object(class), class::FIELDS_END) as i32;
-        words.clamp(0, crate::limits::FIELDS) * self.layout.reference
+        words.clamp(0, crate::snapshot::limits::FIELDS) * self.layout.reference
     }
 
     /// Where an instance of a generic class keeps its type arguments.
     pub fn type_arguments_offset(&self, class: ClassId) -> Option<i32> {
         let words = self.heap().number(self.class_object(class), class::TYPE_ARGUMENTS_AT) as i32;
-        (1..crate::limits::FIELDS).contains(&words).then(|| words * self.layout.reference)
+        (1..crate::snapshot::limits::FIELDS).contains(&words).then(|| words * self.layout.reference)
     }
 
     /// Whether an instance has a raw number at `offset`.

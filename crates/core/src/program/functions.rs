@@ -123,7 +123,7 @@ impl Program {
             (fixed, named) =
                 (heap.number(id, function::FIXED).checked_sub(1)?, heap.number(id, function::NAMED));
         }
-        let types = heap.elements(types, Kind::Array).take(crate::limits::PARAMETERS);
+        let types = heap.elements(types, Kind::Array).take(crate::snapshot::limits::PARAMETERS);
         let fixed = fixed as usize;
         if types.len() < fixed || fixed < implicit {
             return None;
@@ -182,6 +182,6 @@ impl Program {
         let early = heap
             .elements(declared, Kind::TypeArguments)
             .map(|parameter| heap.get(parameter, type_parameter::NAME));
-        listed.chain(early).take(crate::limits::PARAMETERS).collect()
+        listed.chain(early).take(crate::snapshot::limits::PARAMETERS).collect()
     }
 }

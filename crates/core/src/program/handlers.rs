@@ -3,7 +3,7 @@
 use alloc::vec::Vec;
 
 use super::{CodeId, Program};
-use crate::order::Order;
+use crate::collections::Order;
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{Kind, code, handlers};
 use crate::snapshot::stream::Stream;

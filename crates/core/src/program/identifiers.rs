@@ -5,9 +5,9 @@ use alloc::format;
 use alloc::string::String;
 
 use super::{ClassId, NameSource, Program};
-use crate::escape;
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::class;
+use crate::text::escape;
 
 /// The compiler joins the names of every mixin into one. Nothing real is longer than this.
 const LONGEST_NAME: usize = 1024;

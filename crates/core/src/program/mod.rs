@@ -60,7 +60,7 @@ pub struct Program {
     code: code::CodeTable,
     renames: Renames,
     names: OnceBox<Vec<OnceBox<CodeName>>>,
-    members: OnceBox<crate::grouped::Grouped<CodeId>>,
+    members: OnceBox<crate::collections::Grouped<CodeId>>,
     own_package: OnceBox<Option<String>>,
     fields: OnceBox<fields::Fields>,
     selectors: OnceBox<Selectors>,

@@ -10,11 +10,11 @@ use serde::{Deserialize, Serialize};
 
 use super::identifiers::member_spelling;
 use super::{CodeId, CodeRole, Program};
-use crate::escape::escaped;
-use crate::order::Order;
+use crate::collections::Order;
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind as VmKind;
 use crate::snapshot::slots::{Kind, class, function, r#type};
+use crate::text::escape::escaped;
 
 /// Where a function's name is from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
@@ -137,7 +137,7 @@ impl Program {
                 let arguments =
                     self.heap().elements(self.heap().get(r#type, r#type::ARGUMENTS), Kind::TypeArguments);
                 arguments
-                    .take(crate::limits::PARAMETERS)
+                    .take(crate::snapshot::limits::PARAMETERS)
                     .chain([r#type])
                     .filter_map(|id| self.class_of_type(id))
                     .collect()

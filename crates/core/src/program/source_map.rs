@@ -4,11 +4,11 @@ use alloc::borrow::Cow;
 use alloc::vec::Vec;
 
 use super::{CodeId, Program};
-use crate::escape::escaped;
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::{FunctionKind, SourceMapEncoding};
 use crate::snapshot::slots::{Kind, code, script};
 use crate::snapshot::stream::Stream;
+use crate::text::escape::escaped;
 
 /// "No source", which each function's lines are counted from.
 const FIRST_POSITION: i32 = -1;

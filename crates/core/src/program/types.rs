@@ -159,8 +159,9 @@ impl TypeWriter<'_> {
         let by_shape =
             heap.integer(heap.get(id, record_type::SHAPE)).map(|shape| self.program.record_shape(shape).1);
         let names = by_shape.unwrap_or(heap.get(id, record_type::NAMES));
-        let types =
-            heap.elements(heap.get(id, record_type::TYPES), Kind::Array).take(crate::limits::PARAMETERS);
+        let types = heap
+            .elements(heap.get(id, record_type::TYPES), Kind::Array)
+            .take(crate::snapshot::limits::PARAMETERS);
         let positional = types.len().saturating_sub(heap.tail(names, Kind::Array).len());
         let name = |index: usize| Some(heap.element(names, Kind::Array, index.checked_sub(positional)?));
         let fields: Vec<_> = types.enumerate().map(|(index, r#type)| (r#type, name(index))).collect();

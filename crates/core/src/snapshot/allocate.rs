@@ -8,7 +8,7 @@ use super::heap::Heap;
 use super::reader::{Allocated, Counts, Reader};
 use super::slots::{Kind, code, function};
 use super::stream::u32_at;
-use crate::limits;
+use crate::snapshot::limits;
 
 const DISCARDED_BIT: u32 = 3;
 /// In an object's header word.

@@ -10,6 +10,7 @@ mod fill;
 pub mod format;
 mod header;
 mod heap;
+pub mod limits;
 mod named_roots;
 mod reader;
 mod roots;

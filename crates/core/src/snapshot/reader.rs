@@ -10,7 +10,7 @@ use super::format::{ClassIds, Cluster, Count, Format};
 use super::heap::{Heap, ObjectId};
 use super::stream::Stream;
 use super::vm::Target;
-use crate::limits;
+use crate::snapshot::limits;
 
 /// The counts at the start of the stream. One that the release lacks is zero.
 #[derive(Default)]

@@ -7,8 +7,8 @@ use super::heap::ObjectId;
 use super::reader::Reader;
 use super::slots::Kind;
 use super::stream::Stream;
-use crate::limits;
-use crate::order::Order;
+use crate::collections::Order;
+use crate::snapshot::limits;
 
 const RECENT_ENTRIES: usize = 64;
 const LONGEST_REPEAT: i64 = 63;

@@ -7,7 +7,7 @@ use super::slots::Kind;
 use super::vm::Target;
 use super::{CodeRange, Heap, Roots, Snapshot};
 use crate::image::Image;
-use crate::limits;
+use crate::snapshot::limits;
 
 const SHORTEST_TEXT: usize = 4;
 

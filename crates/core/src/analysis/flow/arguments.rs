@@ -8,8 +8,9 @@ use super::convention::{Convention, value_starts};
 use super::dispatch::Member;
 use super::node::{Node, Place, Value};
 use super::representation::{Representation, Representations};
-use crate::analysis::{Analyzer, Stub};
+use crate::analysis::Analyzer;
 use crate::program::CodeId;
+use crate::scan::Stub;
 use crate::snapshot::ObjectId;
 
 /// This many implementations of a virtual call are asked how they take their arguments.

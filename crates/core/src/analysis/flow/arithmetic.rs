@@ -2,9 +2,9 @@
 
 use super::machine::Machine;
 use super::node::{Node, Value};
-use crate::analysis::scan::{FALSE_FROM_NULL, TRUE_FROM_NULL};
-use crate::analysis::stubs::Noise;
 use crate::isa::{BinaryOp, CompareKind, Op, UnaryOp};
+use crate::scan::Noise;
+use crate::scan::{FALSE_FROM_NULL, TRUE_FROM_NULL};
 use crate::snapshot::slots::Kind;
 
 fn fold(op: BinaryOp, lhs: i64, rhs: i64) -> Option<i64> {

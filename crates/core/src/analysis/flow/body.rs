@@ -6,8 +6,8 @@ use core::ops::Range;
 use super::callee::Callee;
 use super::graph::Graph;
 use super::node::{Definition, Node, Operands, Value};
-use crate::analysis::stubs::Noise;
 use crate::program::{CodeId, StaticId, TryRegions};
+use crate::scan::Noise;
 use crate::snapshot::ObjectId;
 
 /// A call, with everything that could be one of its arguments.

@@ -1,8 +1,9 @@
 //! What each call instruction calls.
 
-use crate::analysis::stubs::Stub;
-use crate::analysis::{Analyzer, Fact, Scanned};
+use crate::analysis::Analyzer;
 use crate::program::{ClassId, CodeId, CodeRole, PoolEntry};
+use crate::scan::Stub;
+use crate::scan::{Fact, Scanned};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::Kind;
 use crate::snapshot::vm::ThreadFieldKind;

@@ -7,10 +7,10 @@ use super::callee::Callee;
 use super::graph::Exit;
 use super::machine::{FLAGS, FOR_CALLEE, Machine, SLOTS};
 use super::node::{Compound, Node, Operands, Value};
-use crate::analysis::Fact;
-use crate::analysis::stubs::{Noise, Stub};
 use crate::isa::{Op, Operand, Reg};
 use crate::program::ClassId;
+use crate::scan::Fact;
+use crate::scan::{Noise, Stub};
 use crate::snapshot::slots::{Kind, call_site};
 
 /// The instructions that put a call's arguments in registers are no more than this.

@@ -5,8 +5,9 @@ use alloc::boxed::Box;
 use super::body::{Action, Body};
 use super::callee::Callee;
 use super::node::{Compound, Node, Value};
-use crate::analysis::{Analyzer, Stub};
+use crate::analysis::Analyzer;
 use crate::program::CodeId;
+use crate::scan::Stub;
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind;
 

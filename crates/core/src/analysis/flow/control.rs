@@ -7,7 +7,7 @@ use super::arguments::Arguments;
 use super::body::{Action, Body};
 use super::graph::Exit;
 use super::node::{Node, Value};
-use crate::analysis::stubs::Noise;
+use crate::scan::Noise;
 
 /// Empty blocks are followed this far in search of where two paths meet.
 const LONGEST_CHAIN: usize = 24;

@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use super::node::Place;
 use super::representation::Representation;
 use crate::analysis::Analyzer;
-use crate::order::Order;
+use crate::collections::Order;
 use crate::program::CodeId;
 
 /// How many calls deep a parameter that is only passed on is followed.

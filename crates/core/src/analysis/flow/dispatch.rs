@@ -10,13 +10,14 @@ use super::classes::{Knowledge, Known};
 use super::node::{Node, Place, Value};
 use super::representation::{Representation, Representations};
 use super::summary::Returns;
-use crate::analysis::matching::spelling::{url_hash, url_hash_in};
-use crate::analysis::{Analyzer, Scanned};
+use crate::analysis::Analyzer;
+use crate::collections::Order;
 use crate::isa::{BinaryOp, CompareKind};
-use crate::order::Order;
+use crate::matching::spelling::{url_hash, url_hash_in};
 use crate::program::{
     ClassId, CodeId, FrameFunction, NamedSelector, Program, Selector, SourceMap, operator_arity, package_of,
 };
+use crate::scan::Scanned;
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::Kind;
 

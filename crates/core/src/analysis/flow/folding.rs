@@ -6,8 +6,8 @@ use alloc::vec::Vec;
 use super::body::Body;
 use super::control::Control;
 use super::node::{Compound, Node, Value};
-use crate::analysis::stubs::Noise;
-use crate::order::Order;
+use crate::collections::Order;
+use crate::scan::Noise;
 
 impl Body {
     /// Completes [`Body::noise`], now that it is known what the statements need.

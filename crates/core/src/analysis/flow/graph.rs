@@ -6,11 +6,12 @@ use core::ops::Range;
 
 use super::callee::Callee;
 use super::halves::compares_halves;
-use crate::analysis::{Analyzer, Fact, Noise, Scanned};
-use crate::grouped::Grouped;
+use crate::analysis::Analyzer;
+use crate::collections::Grouped;
+use crate::collections::Order;
 use crate::isa::{Op, Test};
-use crate::order::Order;
 use crate::program::TryRegions;
+use crate::scan::{Fact, Noise, Scanned};
 
 /// A switch loads its table within this many instructions of its jump.
 const SWITCH_SET_UP: usize = 16;

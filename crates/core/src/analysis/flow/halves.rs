@@ -2,9 +2,9 @@
 
 use super::machine::{FLAGS, Machine};
 use super::node::{Node, Value};
-use crate::analysis::Scanned;
-use crate::analysis::stubs::Noise;
 use crate::isa::{CompareKind, Condition, Op, Operand, Test};
+use crate::scan::Noise;
+use crate::scan::Scanned;
 
 /// Whether an ordering of two integers starts at `index`: their upper halves are compared, two branches
 /// leave if those differ, and then the lower halves decide, without signs.

@@ -8,10 +8,11 @@ use super::body::{Action, BlockState, Body, Effect};
 use super::catching::Caught;
 use super::graph::{Exit, Graph};
 use super::node::{Definition, Node, Value};
-use crate::analysis::stubs::Noise;
-use crate::analysis::{Analyzer, Scanned};
+use crate::analysis::Analyzer;
 use crate::isa::{CompareKind, Condition, Op, Operand, Reg, Roles, Test};
 use crate::program::{Layout, Program};
+use crate::scan::Noise;
+use crate::scan::Scanned;
 use crate::snapshot::ObjectId;
 
 /// The flags come after the registers, and the stack slots after them.

@@ -3,11 +3,11 @@
 use super::body::{Action, Unpacked};
 use super::machine::{FOR_CALLEE, Machine, SLOTS};
 use super::node::{Node, Place, Value};
-use crate::analysis::stubs::Noise;
 use crate::isa::{Address, BinaryOp, Operand, Reg};
-use crate::limits;
 use crate::program::PoolEntry;
+use crate::scan::Noise;
 use crate::snapshot::ObjectId;
+use crate::snapshot::limits;
 use crate::snapshot::slots::{Kind, double};
 
 /// Frames of real code have a few hundred slots.

@@ -45,8 +45,9 @@ pub use representation::{Representation, Representations};
 pub use statements::{Jump, Statement, StatementKind, Statements};
 pub use summary::{Returns, Summary};
 
-use super::{Analyzer, Scanned};
+use crate::analysis::Analyzer;
 use crate::program::{CodeRole, SourceMap};
+use crate::scan::Scanned;
 
 /// Everything that is worked out about one function.
 pub struct Flow<'a> {

@@ -8,8 +8,8 @@ use super::body::{Action, Body};
 use super::callee::Callee;
 use super::graph::Exit;
 use super::node::{Compound, Definition, Node, Value};
-use crate::analysis::stubs::{Noise, Stub};
 use crate::program::Program;
+use crate::scan::{Noise, Stub};
 use crate::snapshot::slots::Kind;
 
 /// Each round frees the phis of one more level of nested loops.

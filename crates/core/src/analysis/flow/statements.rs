@@ -10,7 +10,7 @@ use super::classes::Knowledge;
 use super::control::{Control, Edge, Way};
 use super::graph::Exit;
 use super::node::{Compound, Node, Value};
-use crate::order::Order;
+use crate::collections::Order;
 use crate::snapshot::format::FunctionKind;
 
 /// An expression that nests deeper than this is broken up.

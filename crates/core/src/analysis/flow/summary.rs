@@ -8,10 +8,11 @@ use super::callee::Callee;
 use super::captures::Capture;
 use super::node::{Node, Place, Value};
 use super::representation::{Representation, Representations};
-use crate::analysis::{Analyzer, Scanned};
+use crate::analysis::Analyzer;
+use crate::collections::Order;
 use crate::isa::{CompareKind, Reg};
-use crate::order::Order;
 use crate::program::{ClassId, CodeId, CodeRole};
+use crate::scan::Scanned;
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::Kind;
 

@@ -17,8 +17,8 @@ use super::fingerprint::Fingerprint;
 use super::{ExportError, INFERRED_MARK, ascii_json, marked_name};
 use crate::App;
 use crate::analysis::flow::{Place, Representation, Role};
+use crate::collections::Order;
 use crate::isa::{Isa, Reg, RegisterNames};
-use crate::order::Order;
 use crate::program::{ClassId, CodeId, CodeRole, Program};
 
 #[derive(Serialize)]
@@ -96,7 +96,7 @@ struct Hook<'a> {
 /// A script that hooks the functions that `addresses` are in.
 pub fn frida_script(app: &App, addresses: &[u64]) -> Result<String, ExportError> {
     let program = app.program();
-    let isa = app.internals().isa.filter(|_| program.class_count() > 0).ok_or(ExportError::NotAnalysed)?;
+    let isa = app.analyzer.isa.filter(|_| program.class_count() > 0).ok_or(ExportError::NotAnalysed)?;
     let (roles, name) = (isa.roles(), |reg| isa.register_name(reg, RegisterNames::Hardware));
     let hook_at = |&address: &u64| match program.code_at(address) {
         Some(id) if program.role(id) == CodeRole::Dart => Ok(hook(app, isa, id)),
@@ -147,7 +147,7 @@ fn class(app: &App, id: ClassId) -> Class<'_> {
         program.declaring_class(id, offset) == Some(id) && program.type_arguments_offset(id) != Some(offset)
     };
     let field = |offset| {
-        let field = app.internals().field_name(Some(id), offset);
+        let field = app.analyzer.field_name(Some(id), offset);
         let name = [if field.inferred { INFERRED_MARK } else { "" }, &field.name].concat();
         (offset, name, program.is_unboxed(id, offset))
     };
@@ -172,7 +172,7 @@ fn in_a_word(held: Representation) -> &'static str {
 }
 
 fn hook<'a>(app: &'a App, isa: &dyn Isa, id: CodeId) -> Hook<'a> {
-    let (analyzer, program, roles) = (app.internals(), app.program(), isa.roles());
+    let (analyzer, program, roles) = (&app.analyzer, app.program(), isa.roles());
     let in_register = |reg: Reg, upper_half: Option<Reg>, held| match reg.is_float() {
         true => Location::Float(reg.0 - Reg::FIRST_FLOAT),
         false => {

@@ -9,8 +9,8 @@ use serde::Serialize;
 
 use crate::Arch;
 use crate::analysis::Analyzer;
+use crate::collections::Order;
 use crate::isa::{Instruction, Lifted, Op, Roles};
-use crate::order::Order;
 use crate::program::CodeId;
 
 /// Restoring the stack pointer and popping the frame.

@@ -94,7 +94,7 @@ impl TreeFile {
         view: View,
         sink: &mut dyn FnMut(&str) -> Result<(), E>,
     ) -> Result<(), E> {
-        let (analyzer, program) = (app.internals(), app.program());
+        let (analyzer, program) = (&app.analyzer, app.program());
         let mut out = String::new();
         let mut pass_on = |out: &mut String| -> Result<(), E> {
             if out.len() >= PIECE {
@@ -148,7 +148,7 @@ fn write_line(out: &mut String, line: &Markup) {
 }
 
 fn write_class(out: &mut String, app: &App, id: ClassId) {
-    write_line(out, &Markup::written(|out| app.internals().write_class_declaration(out, id)));
+    write_line(out, &Markup::written(|out| app.analyzer.write_class_declaration(out, id)));
     *out += &format!("  ; class id {}\n", id.0);
     for field in app.fields(id).iter().filter(|field| field.class_id == id.0) {
         *out += &format!("  {:>6}  ", field.offset.map_or(String::new(), |offset| format!("+{offset:#x}")));

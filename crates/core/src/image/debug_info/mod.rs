@@ -19,7 +19,7 @@ use object::Object;
 use super::layout::{Layout, MAX_HEADERS};
 use super::{Container, Image, macho};
 use crate::Arch;
-use crate::order::Order;
+use crate::collections::Order;
 
 /// Functions, source lines and inlining, by address. It does not borrow the file.
 #[derive(Clone, Debug)]

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use hashbrown::{HashMap, HashSet};
 
 use super::{Implementation, MergedMember, Selector, Table, slot};
-use crate::order::Order;
+use crate::collections::Order;
 use crate::program::{ClassId, CodeId};
 use crate::snapshot::ObjectId;
 

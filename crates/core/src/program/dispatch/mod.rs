@@ -13,7 +13,7 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 
 use super::{ClassId, CodeId, Program};
-use crate::order::Order;
+use crate::collections::Order;
 use crate::snapshot::ObjectId;
 
 /// Steps for each entry of the table, beyond which the remaining methods stay unplaced. Real apps need 20.

@@ -6,8 +6,8 @@ use hashbrown::{HashMap, HashSet};
 
 use super::fit::{accounts_for, fitting_offsets};
 use super::{Implementation, Table, slot};
-use crate::grouped::Grouped;
-use crate::order::Order;
+use crate::collections::Grouped;
+use crate::collections::Order;
 use crate::program::{ClassId, Program};
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind;

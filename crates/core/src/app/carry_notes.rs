@@ -4,8 +4,8 @@ use alloc::collections::BTreeMap;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
 
-use super::Notes;
-use crate::escape::escaped;
+use crate::Notes;
+use crate::text::escape::escaped;
 use crate::{App, Diff};
 
 impl Diff {

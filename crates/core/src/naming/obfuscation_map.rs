@@ -6,11 +6,11 @@ use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
-use crate::analysis::matching::spelling::{bare, is_identifier};
-use crate::escape::escaped;
+use crate::matching::spelling::{bare, is_identifier};
 use crate::program::Program;
 use crate::snapshot::slots::library;
-use crate::text_file::{self, NotText};
+use crate::text::escape::escaped;
+use crate::text::file::{self as text_file, NotText};
 
 /// In characters. A name is repeated wherever it is used.
 const LONGEST_NAME: usize = 1024;
@@ -69,7 +69,7 @@ pub fn check(map: &HashMap<String, String>, program: &Program) -> Result<(), Map
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::order::Order;
+    use crate::collections::Order;
 
     #[test]
     fn pairs_names_without_prefixes_and_keys() {

@@ -5,10 +5,11 @@ use alloc::vec::Vec;
 
 use once_cell::race::OnceBox;
 
-use super::{Analyzer, Fact};
-use crate::grouped::Grouped;
+use crate::analysis::Analyzer;
+use crate::collections::Grouped;
 use crate::isa::Lifted;
 use crate::program::{CodeId, FieldValue, Program, StaticId};
+use crate::scan::Fact;
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{Kind, call_site, closure, growable_array, map, set, r#type};
 
@@ -79,7 +80,7 @@ impl Analyzer {
     }
 
     /// Code that calls `id` directly. The compiler lays a function out soon after its first caller.
-    pub(super) fn nearby_caller(&self, id: CodeId) -> Option<CodeId> {
+    pub(crate) fn nearby_caller(&self, id: CodeId) -> Option<CodeId> {
         let part = id.index() / CODE_IN_EACH_PART;
         let own = self.index_part(part);
         let before = own[..own.partition_point(|site| site.code <= id)].iter().rev();

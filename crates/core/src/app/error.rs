@@ -4,7 +4,7 @@ use alloc::boxed::Box;
 
 use crate::Arch;
 use crate::image::{DebugInfoError, ImageError};
-use crate::obfuscation_map::MapError;
+use crate::naming::obfuscation_map::MapError;
 use crate::package::PackageError;
 use crate::snapshot::SnapshotError;
 

@@ -5,9 +5,9 @@ use alloc::boxed::Box;
 use alloc::format;
 use alloc::vec::Vec;
 
-use super::Analyzer;
-use super::flow::Returns;
-use crate::order::Order;
+use crate::analysis::Analyzer;
+use crate::analysis::flow::Returns;
+use crate::collections::Order;
 use crate::program::{ClassId, NameSource};
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind;

@@ -9,7 +9,7 @@ use super::digest::{Digest, digest};
 use super::graph::{NodeId, Relation};
 use super::table::Tables;
 use super::{Pairs, REFERENCE, SUBJECT};
-use crate::order::Order;
+use crate::collections::Order;
 
 /// What a feature counts for, as a share of its rarity.
 const FAINT: f32 = 0.2;

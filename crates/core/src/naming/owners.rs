@@ -4,11 +4,11 @@ use alloc::vec::Vec;
 
 use hashbrown::{HashMap, HashSet};
 
-use super::Analyzer;
-use super::index::{Site, Target};
-use super::matching::table::{allowed_work, entry, slots_by_code};
-use crate::order::Order;
+use crate::analysis::Analyzer;
+use crate::collections::Order;
+use crate::matching::table::{allowed_work, entry, slots_by_code};
 use crate::program::{ClassId, CodeId, CodeRole};
+use crate::references::index::{Site, Target};
 use crate::snapshot::format::FunctionKind;
 use crate::snapshot::slots::Kind;
 

@@ -7,16 +7,16 @@ use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
-use super::Analyzer;
-use super::matching::spelling::identifiers_in;
-use super::matching::table::{Member, allowed_work, named_rows, slots_by_code};
-use super::votes::Votes;
-use crate::escape::escaped;
+use crate::analysis::Analyzer;
+use crate::collections::Order;
 use crate::image::DebugInfo;
-use crate::order::Order;
+use crate::matching::spelling::identifiers_in;
+use crate::matching::table::{Member, allowed_work, named_rows, slots_by_code};
+use crate::naming::votes::Votes;
 use crate::program::{ClassId, CodeId, CodeRole, NameSource, Program, Rename};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{class, library};
+use crate::text::escape::escaped;
 
 struct Symbol {
     code: CodeId,

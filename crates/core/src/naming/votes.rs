@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
-use super::matching::spelling::{bare, is_identifier};
+use crate::matching::spelling::{bare, is_identifier};
 
 #[derive(Default)]
 pub struct Votes(HashMap<(String, String), u32>);
@@ -48,7 +48,7 @@ impl Votes {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::order::Order;
+    use crate::collections::Order;
 
     #[test]
     fn takes_clear_majorities_only() {

@@ -5,11 +5,12 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 use serde::Serialize;
 
-use super::flow::{Action, Flow, Node};
-use super::index::{Site, Target};
-use super::{Analyzer, Scanned};
+use crate::analysis::Analyzer;
+use crate::analysis::flow::{Action, Flow, Node};
 use crate::isa::{Lifted, Op, Operand};
 use crate::program::{ClassId, CodeId, CodeRole, StaticId};
+use crate::references::index::{Site, Target};
+use crate::scan::Scanned;
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind;
 use crate::snapshot::slots::{Kind, call_site};
@@ -63,7 +64,7 @@ impl Use {
         }
     }
 
-    pub(super) fn at(site: &Site, kind: UseKind) -> Use {
+    pub(crate) fn at(site: &Site, kind: UseKind) -> Use {
         Use { code: site.code, offset: site.offset, kind, object: ObjectId::ABSENT, possible: false }
     }
 }

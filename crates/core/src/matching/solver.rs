@@ -9,7 +9,7 @@ use super::evidence::{Balance, Clues};
 use super::graph::{Entity, NodeId};
 use super::table::Tables;
 use super::{Pairs, REFERENCE, SUBJECT};
-use crate::order::Order;
+use crate::collections::Order;
 
 /// A clue that more nodes than this have on one side suggests no pairs. It still counts for a pair.
 const MOST_SHARERS: usize = 12;

@@ -8,7 +8,7 @@ use super::graph::{Entity, NodeId, Relation};
 use super::inferred::{Inferred, InferredCode};
 use super::table::{Member, Row, named_rows};
 use super::{Matching, REFERENCE, SUBJECT};
-use crate::order::Order;
+use crate::collections::Order;
 use crate::program::{ClassId, CodeId, CodeRole, FunctionKind, NameSource, Origin, Program};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{class, field, function, library};

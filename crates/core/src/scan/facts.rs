@@ -9,7 +9,7 @@ use crate::program::{CodeId, CodeRole, Program, StaticId};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::Kind;
 
-use super::Analyzer;
+use crate::analysis::Analyzer;
 
 /// `true` and `false` are allocated at these distances from `null`, on 64-bit machines.
 pub const TRUE_FROM_NULL: i64 = 0x20;

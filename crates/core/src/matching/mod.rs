@@ -31,7 +31,7 @@ pub use pairing::CodePair;
 use solver::Solver;
 use table::Tables;
 
-use super::Analyzer;
+use crate::analysis::Analyzer;
 use crate::program::{ClassId, CodeId};
 
 /// The build that is being read, and the one that it is compared with.

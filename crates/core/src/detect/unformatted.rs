@@ -2,9 +2,9 @@
 
 use alloc::vec::Vec;
 
+use crate::collections::Order;
 use crate::image::Image;
 use crate::isa::{self, Lifted, Op, Operand};
-use crate::order::Order;
 use crate::snapshot::{CodeRange, ObjectId};
 
 const PIECE: usize = 1 << 16;

@@ -11,8 +11,8 @@ use hashbrown::{HashMap, HashSet};
 use super::digest::{Digest, digest};
 use super::graph::{Entity, NodeId};
 use super::{Pairs, REFERENCE, SUBJECT};
-use crate::grouped::Grouped;
-use crate::order::Order;
+use crate::collections::Grouped;
+use crate::collections::Order;
 use crate::program::{ClassId, CodeId, NameSource, NamedSelector, Program, Selector};
 
 /// Code in more slots than this says little about any one class.

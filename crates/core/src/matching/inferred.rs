@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use hashbrown::{HashMap, HashSet};
 
 use super::spelling::{identifiers_in, looks_scrambled};
-use crate::analysis::votes::Votes;
+use crate::naming::votes::Votes;
 use crate::program::{ClassId, CodeId, CodeRole, NameSource, NamedSelector, Program, Rename};
 
 /// Names for the subject of a matching.

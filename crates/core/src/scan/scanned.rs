@@ -2,9 +2,10 @@
 
 use alloc::vec::Vec;
 
-use super::{Analyzer, Fact};
+use crate::analysis::Analyzer;
 use crate::isa::{Lifted, Op};
 use crate::program::CodeId;
+use crate::scan::Fact;
 
 pub struct Scanned {
     pub id: CodeId,

@@ -7,9 +7,10 @@ use super::constants::{Constants, Names};
 use super::digest::{Digest, digest, mix};
 use super::graph::{Entity, Feature, Relation};
 use super::registers::{Registers, Token};
-use crate::analysis::{Analyzer, Fact};
+use crate::analysis::Analyzer;
 use crate::isa::{Lifted, Op};
 use crate::program::{CodeId, CodeRole, PoolEntry, Program};
+use crate::scan::Fact;
 use crate::snapshot::slots::Kind;
 
 /// Constants can mention any amount. Beyond this they are not looked into.

@@ -1,0 +1,3 @@
+//! Facts about the whole program, worked out when they are first asked for.
+
+pub mod field_names;

@@ -1,0 +1,33 @@
+//! The layers under [`App`](crate::App), for tests and fuzz targets. Nothing here is stable.
+
+pub mod analysis {
+    pub use crate::analysis::*;
+}
+
+pub mod image {
+    pub use crate::image::*;
+}
+
+pub mod isa {
+    pub use crate::isa::*;
+}
+
+pub mod matching {
+    pub use crate::matching::*;
+}
+
+pub mod naming {
+    pub use crate::naming::*;
+}
+
+pub mod package {
+    pub use crate::package::*;
+}
+
+pub mod program {
+    pub use crate::program::*;
+}
+
+pub mod snapshot {
+    pub use crate::snapshot::*;
+}
