@@ -30,9 +30,12 @@ impl Sample {
         fs::read(self.path()).unwrap_or_else(|error| panic!("{}: {error}", self.id))
     }
 
-    /// False for the runtimes and symbol files that go with snapshots.
+    /// Whether it is a bare snapshot in a supported format. Packages, runtimes and symbol files are not.
     pub fn is_snapshot(&self) -> bool {
-        !self.id.ends_with(".runtime") && !self.id.ends_with(".symbols")
+        let extensions = [".runtime", ".symbols", ".zip", ".ipa", ".aar", ".aab", ".jar", ".vmcode"];
+        let unsupported = ["debug-stub-", "old-", "prerelease-"];
+        !extensions.iter().any(|extension| self.id.ends_with(extension))
+            && !unsupported.iter().any(|start| self.id.starts_with(start))
     }
 }
 
