@@ -172,8 +172,7 @@ impl<'a> Exporter<'a> {
             let Tree { files } = Tree::new(self.app);
             self.destination.make_folders(root, files.iter().map(|file| file.path.as_str())).map(|()| files)
         };
-        // Every listing needs the dispatch table's names, which each thread would otherwise work out.
-        let files = rayon::join(plan, || self.app.internals().program.selectors()).0?;
+        let files = rayon::join(plan, || Tree::prepare(self.app)).0?;
         let bar = output::progress("writing", self.app.functions().len(), false);
         bar.set_length(files.len() as u64);
         // One file to a task, because their sizes differ a thousandfold.

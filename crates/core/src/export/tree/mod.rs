@@ -45,6 +45,11 @@ pub struct Tree {
 }
 
 impl Tree {
+    /// Works out the dispatch table's names ahead of need. Every file needs them, so each thread otherwise would.
+    pub fn prepare(app: &App) {
+        app.program().selectors();
+    }
+
     /// Sorts the app's classes and code into files.
     pub fn new(app: &App) -> Tree {
         let program = app.program();
