@@ -9,14 +9,15 @@ use dartscope_tests::{Sample, dartscope, output_of, trial};
 use libtest_mimic::Trial;
 use memchr::memmem;
 
-const SAMPLE: [&str; 1] = ["app-3.1-arm64"];
+const SAMPLE: [&str; 1] = ["sass-2.19-arm64"];
 
 pub fn trials() -> Vec<Trial> {
     vec![
         trial("command_line::exit_codes", SAMPLE, exit_codes),
-        trial("command_line::controls_reach_no_terminal", SAMPLE, controls_reach_no_terminal),
+        // Only with compressed pointers are the strings in the stream, where one can be made wide.
+        trial("command_line::controls_reach_no_terminal", ["app-3.1-arm64"], controls_reach_no_terminal),
         trial("command_line::closed_pipe_ends_quietly", SAMPLE, closed_pipe_ends_quietly),
-        trial("command_line::threads_change_nothing", ["app-2.17-arm64"], threads_change_nothing),
+        trial("command_line::threads_change_nothing", SAMPLE, threads_change_nothing),
     ]
 }
 

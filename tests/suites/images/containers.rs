@@ -56,7 +56,7 @@ pub fn trials() -> Vec<Trial> {
             assert_eq!((image.container, image.embedded), (Container::Pe, false));
             assert_eq!(image.snapshots[1].text_address, 0x1_4000_1000 + plain.snapshots[1].text_address);
         }),
-        trial("images::symbols_vouch_for_odd_instructions", ["app-3.1-arm64"], |[app]| {
+        trial("images::symbols_vouch_for_odd_instructions", ["sass-2.19-arm64"], |[app]| {
             let mut file = app.bytes();
             let expected = Image::parse(&file, None).unwrap();
             // The header of the object that holds the instructions.

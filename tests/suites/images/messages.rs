@@ -27,7 +27,7 @@ pub fn trials() -> Vec<Trial> {
         literal("other_archive", b"\x1f\x8b\x08\0", ImageError::OtherArchive("gzip")),
         literal("kernel", b"\x90\xab\xcd\xef\0\0\0\x7a", ImageError::Kernel),
         literal("app_jit", b"\xdc\xdc\xf6\xf6\0\0\0\0", ImageError::JitSnapshot),
-        case("data_alone", "app-3.1-arm64", ImageError::JitSnapshot, |file| {
+        case("data_alone", "sass-2.19-arm64", ImageError::JitSnapshot, |file| {
             *file = file[Image::parse(file, None).unwrap().snapshots[1].data.clone()].to_vec();
         }),
         case("symbols_file", "obfuscated-3.1-arm.symbols", ImageError::SymbolsFile, |_| {}),
@@ -39,7 +39,7 @@ pub fn trials() -> Vec<Trial> {
         case("native_binary", "sass-3.9-x64.runtime", ImageError::NativeBinary("ELF"), |file| {
             replace_all(file, b"Dart_", b"Else_")
         }),
-        case("deferred_unit", "app-3.1-arm64", ImageError::DeferredUnit, |file| {
+        case("deferred_unit", "sass-2.19-arm64", ImageError::DeferredUnit, |file| {
             let vm = Image::parse(file, None).unwrap().snapshots.remove(0);
             file[vm.data].fill(0);
             file[vm.text].fill(0);
@@ -48,12 +48,12 @@ pub fn trials() -> Vec<Trial> {
         case("fairplay", "app-3.6-ios-arm64", ImageError::FairPlay, |file| {
             crate::packages::encrypt_for_app_store(file)
         }),
-        case("ia32", "app-3.1-arm", ImageError::UnsupportedArch("ia32"), |file| file[18] = 3),
-        case("damaged", "app-3.1-arm64", ImageError::Damaged, |file| {
+        case("ia32", "sass-3.0-arm", ImageError::UnsupportedArch("ia32"), |file| file[18] = 3),
+        case("damaged", "sass-2.19-arm64", ImageError::Damaged, |file| {
             replace_all(file, b"\xf5\xf5\xdc\xdc", b"????")
         }),
-        case("cut_in_header", "app-3.1-arm64", ImageError::CutOff, |file| file.truncate(40)),
-        case("cut_in_code", "app-3.1-arm64", ImageError::CutOff, |file| file.truncate(3_000_000)),
+        case("cut_in_header", "sass-2.19-arm64", ImageError::CutOff, |file| file.truncate(40)),
+        case("cut_in_code", "sass-2.19-arm64", ImageError::CutOff, |file| file.truncate(2_000_000)),
         // What is left is one whole snapshot, the VM's.
         case("cut_after_vm", "app-2.10-arm64", ImageError::CutOff, |file| file.truncate(0xf000)),
         case("cut_exe", "exe-2.18-x64", ImageError::CutOff, |file| file.truncate(7_000_000)),

@@ -111,7 +111,7 @@ pub fn trials() -> Vec<Trial> {
             let ipa = Zip::default().stored("Payload/Runner.app/Frameworks/App.framework/App", &app);
             assert_eq!(error_of(&ipa.bytes()), ImageError::FairPlay.into());
         }),
-        trial("packages::says::ia32", ["app-3.1-arm"], |[app]| {
+        trial("packages::says::ia32", ["sass-3.0-arm"], |[app]| {
             let mut app = app.bytes();
             app[18] = 3;
             assert_eq!(

@@ -11,7 +11,7 @@ use dartscope_core::internals::package::{AppInfo, Input, Package, PackageError, 
 use dartscope_tests::{Zip, trial};
 use libtest_mimic::Trial;
 
-const ARM64: &str = "app-3.1-arm64";
+const ARM64: &str = "sass-2.19-arm64";
 const IOS: &str = "app-3.6-ios-arm64";
 const LIBAPP: &str = "lib/arm64-v8a/libapp.so";
 const SPLIT_MANIFEST: &[u8] = include_bytes!("../../fixtures/manifests/android-split.bin");

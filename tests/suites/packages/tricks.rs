@@ -82,7 +82,7 @@ pub fn trials() -> Vec<Trial> {
             library.copy_within(parts[0].text.clone(), 0x1000);
             apk.stored("lib/arm64-v8a/libplugin.so", &library).bytes()
         }),
-        trial("packages::trick::second_snapshot", [ARM64, "app-3.3-arm64"], |[app, hidden]| {
+        trial("packages::trick::second_snapshot", ["sass-3.0-arm64", ARM64], |[app, hidden]| {
             let apk =
                 apk_around(&[("arm64-v8a", &app.bytes())]).stored("assets/\x1b[2J.bin", &hidden.bytes());
             let package = opens_as(&apk.bytes(), &app.bytes());
