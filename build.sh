@@ -15,7 +15,8 @@ usage: ./build.sh COMMAND
 
   build                 target/release/dartscope, the site in dist/, and dist/dartscope.html
   serve [--port N]      build, then serve dist/ on 127.0.0.1
-  test                  build, then run the Rust, TypeScript and browser tests
+  test                  fetch the samples that can be had, build, then
+                        run the Rust, TypeScript and browser tests
   lint                  rustfmt, clippy, Biome, tsc, and a build of the core without std
   bench                 build, then measure speed and memory against dae
   samples [--git [DIR]] [PATTERN ...]
@@ -64,10 +65,20 @@ test_in_browsers() {
   playwright test --config tests/browser "$@"
 }
 
+# Each harness adds a line to $DARTSCOPE_SKIPPED for each test that it skips.
+report_skipped() {
+  say "Tests that were skipped: $(($(wc -l <"$DARTSCOPE_SKIPPED")))"
+  sort "$DARTSCOPE_SKIPPED" | uniq -c | sort -rn >&2
+  rm "$DARTSCOPE_SKIPPED"
+}
+
 test_all() {
   fetch_samples
   try_python_tools
   build_all
+  DARTSCOPE_SKIPPED=$(mktemp)
+  export DARTSCOPE_SKIPPED
+  trap report_skipped EXIT
   say "Running the Rust tests"
   DARTSCOPE=$PWD/target/release/dartscope cargo test --workspace --exclude dartscope-fuzz --no-fail-fast
   say "Running the TypeScript tests"

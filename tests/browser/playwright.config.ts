@@ -4,7 +4,7 @@ import { findFirefox, findProgram } from "./harness/programs.ts";
 export default defineConfig({
   testMatch: "*.spec.ts",
   outputDir: "../../target/browser-tests",
-  reporter: "list",
+  reporter: [["list"], ["./harness/skips.ts"]],
   fullyParallel: true,
   forbidOnly: Boolean(process.env.CI),
   // Generous, because no test here measures speed.

@@ -4,6 +4,7 @@ mod apk;
 mod damage;
 mod derive;
 mod samples;
+mod skips;
 mod tools;
 mod zip;
 
@@ -11,5 +12,8 @@ pub use apk::{BINARY_MANIFEST, TEXT_MANIFEST, apk_around, base_apk, can_sign_apk
 pub use damage::with_damaged_copies;
 pub use derive::{derive_release, stubs_by_symbols};
 pub use samples::{Sample, sample, samples, trial};
-pub use tools::{dartscope, has_tool, needing, output_of, project_root, python_tool};
+pub use skips::{run_and_exit, skip_unless};
+pub use tools::{
+    dartscope, has_tool, needing, needing_python_tool, on_linux_x64, output_of, project_root, python_tool,
+};
 pub use zip::{Zip, ZipEntry, ZipHeader};

@@ -5,6 +5,8 @@ use std::{env, fs};
 
 use libtest_mimic::Trial;
 
+use crate::skip_unless;
+
 /// One row of the manifest.
 #[derive(Clone, Copy, Debug)]
 pub struct Sample {
@@ -16,6 +18,8 @@ pub struct Sample {
     pub arch: &'static str,
     /// What the manifest says about it.
     pub note: &'static str,
+    /// Where it is fetched from: `npm`, `pypi` or `git`.
+    pub origin: &'static str,
 }
 
 impl Sample {
@@ -43,7 +47,8 @@ impl Sample {
 pub fn samples() -> impl Iterator<Item = Sample> {
     include_str!("../samples.tsv").lines().skip(1).map(|line| {
         let cells: Vec<_> = line.split('\t').collect();
-        Sample { id: cells[0], dart: cells[1], arch: cells[2], note: cells[3] }
+        let origin = cells[4].split(':').next().unwrap();
+        Sample { id: cells[0], dart: cells[1], arch: cells[2], note: cells[3], origin }
     })
 }
 
@@ -59,10 +64,11 @@ pub fn trial<const N: usize>(
     test: impl FnOnce([Sample; N]) + Send + 'static,
 ) -> Trial {
     let needed = ids.map(sample);
-    let absent = needed.iter().any(|sample| !sample.path().exists());
+    let absent = needed.iter().find(|sample| !sample.path().exists()).map(|sample| sample.origin);
+    let reason = format!("a sample from {} is not in the cache", absent.unwrap_or_default());
     let run = move || {
         test(needed);
         Ok(())
     };
-    Trial::test(name, run).with_ignored_flag(absent)
+    skip_unless(absent.is_none(), &reason, Trial::test(name, run))
 }

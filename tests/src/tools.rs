@@ -8,6 +8,8 @@ use std::sync::LazyLock;
 use libtest_mimic::Trial;
 use serde_json::Value;
 
+use crate::skip_unless;
+
 /// Whether the program `name` is installed.
 pub fn has_tool(name: &str) -> bool {
     env::var_os("PATH").is_some_and(|path| env::split_paths(&path).any(|folder| folder.join(name).is_file()))
@@ -22,7 +24,20 @@ pub fn output_of(command: &mut Command) -> String {
 
 /// Reports `trial` as ignored unless all of `tools` are installed.
 pub fn needing(tools: &[&str], trial: Trial) -> Trial {
-    if tools.iter().all(|tool| has_tool(tool)) { trial } else { trial.with_ignored_flag(true) }
+    let need = |trial, tool: &&str| skip_unless(has_tool(tool), &format!("{tool} is not installed"), trial);
+    tools.iter().fold(trial, need)
+}
+
+/// Reports `trial` as ignored unless this package of `tests/python-tools.txt` is installed.
+pub fn needing_python_tool(name: &str, trial: Trial) -> Trial {
+    let trial = skip_unless(python_tool(name).exists(), &format!("pip has not installed {name}"), trial);
+    needing(&["python3"], trial)
+}
+
+/// Reports `trial` as ignored on a machine that cannot run the samples' VMs.
+pub fn on_linux_x64(trial: Trial) -> Trial {
+    let is_native = cfg!(all(target_os = "linux", target_arch = "x86_64"));
+    skip_unless(is_native, "the samples' VMs run only on Linux x64", trial)
 }
 
 /// The project's root folder.

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::process::Command;
 use std::sync::Mutex;
 
-use dartscope_tests::{Sample, needing, output_of, project_root, trial};
+use dartscope_tests::{Sample, needing, output_of, project_root, skip_unless, trial};
 use libtest_mimic::Trial;
 
 const SAMPLE: [&str; 1] = ["sass-3.9-arm64"];
@@ -16,7 +16,7 @@ pub fn trials() -> Vec<Trial> {
     let is_checkout = project_root().join(".git").exists();
     vec![
         needing(&["tar"], trial("installs::from_the_packaged_crates", SAMPLE, from_the_packaged_crates)),
-        if is_checkout { from_git } else { from_git.with_ignored_flag(true) },
+        skip_unless(is_checkout, "the project is not a git checkout", from_git),
     ]
 }
 

@@ -14,7 +14,7 @@ mod reading;
 mod releases;
 mod vm_tables;
 
-use libtest_mimic::{Arguments, Trial};
+use libtest_mimic::Trial;
 
 fn main() {
     let mut trials: Vec<Trial> = Vec::new();
@@ -31,5 +31,5 @@ fn main() {
     trials.extend(damage::trials());
     trials.extend(command_line::trials());
     trials.extend(reading::trials());
-    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+    dartscope_tests::run_and_exit(trials)
 }

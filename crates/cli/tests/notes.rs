@@ -4,7 +4,6 @@ use std::fs;
 use std::process::Command;
 
 use dartscope_tests::{Sample, trial};
-use libtest_mimic::Arguments;
 
 const NOTES: &str = include_str!("../../../tests/fixtures/notes-version-1.json");
 const SASS: &str = "sass-3.13-android-arm64";
@@ -84,5 +83,5 @@ fn main() {
         trial("escapes_names_and_comments", [SASS], escapes_names_and_comments),
         trial("refuses_or_warns", [SASS, "sass-3.13-arm64"], refuses_or_warns),
     ];
-    libtest_mimic::run(&Arguments::from_args(), trials).exit();
+    dartscope_tests::run_and_exit(trials)
 }

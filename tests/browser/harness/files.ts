@@ -13,8 +13,9 @@ const MANIFEST = '<manifest package="org.example.app"><application/></manifest>'
 
 /** The path of a sample of the manifest. Skips the running test when it is not in the cache. */
 export function sampleOrSkip(id: string): string {
-  const path = cachedPath(sampleWithId(id));
-  test.skip(!existsSync(path), `the sample ${id} is not in the cache`);
+  const sample = sampleWithId(id);
+  const path = cachedPath(sample);
+  test.skip(!existsSync(path), `a sample from ${sample.source.split(":")[0]} is not in the cache`);
   return path;
 }
 

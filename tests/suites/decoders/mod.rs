@@ -9,7 +9,7 @@ use std::path::Path;
 
 use dartscope_core::Arch;
 use dartscope_core::internals::isa::{Isa, Lifted, RegisterNames, Token, for_arch};
-use dartscope_tests::{Sample, samples, trial};
+use dartscope_tests::{Sample, samples, skip_unless, trial};
 use libtest_mimic::Trial;
 
 use objdump::Line;
@@ -32,12 +32,12 @@ pub fn trials() -> Vec<Trial> {
         let is_regular = REGULAR.contains(&sample.id);
         let name = format!("decoders::{}::{}", if is_regular { "app" } else { "every" }, sample.id);
         let trial = trial(name, [sample.id], |[sample]| whole_app(sample));
-        if is_regular { trial } else { trial.with_ignored_flag(true) }
+        skip_unless(is_regular, "decoding every sample is slow, and runs with --ignored", trial)
     });
     let forms = FORMS
         .map(|(arch, source)| trial(format!("decoders::forms::{arch}"), [], move |[]| forms(arch, source)));
     let installed = objdump::is_installed();
-    apps.chain(forms).map(|trial| if installed { trial } else { trial.with_ignored_flag(true) }).collect()
+    apps.chain(forms).map(|trial| skip_unless(installed, "LLVM is not installed", trial)).collect()
 }
 
 fn whole_app(sample: Sample) {

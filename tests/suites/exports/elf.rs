@@ -5,10 +5,10 @@ use std::path::Path;
 
 use dartscope_core::App;
 use dartscope_core::export::symbolized_elf;
-use dartscope_tests::{Sample, needing, output_of, trial, with_damaged_copies};
+use dartscope_tests::{Sample, needing, on_linux_x64, output_of, trial, with_damaged_copies};
 use libtest_mimic::Trial;
 
-use super::{FUNCTION, Scratch, address_of, on_linux_x64, symbols};
+use super::{FUNCTION, Scratch, address_of, symbols};
 
 const LLVM: &[&str] = &["llvm-strip", "llvm-nm", "llvm-addr2line", "llvm-objdump", "llvm-dwarfdump"];
 

@@ -1,9 +1,9 @@
 //! The Frida script, in Frida, on Dart Sass as it compiles a stylesheet.
 
-use dartscope_tests::{Sample, needing, output_of, python_tool, trial};
+use dartscope_tests::{Sample, needing_python_tool, on_linux_x64, output_of, python_tool, trial};
 use libtest_mimic::Trial;
 
-use super::{Scratch, driver, on_linux_x64};
+use super::{Scratch, driver};
 
 /// The loop makes the VM collect garbage, and so walk its stack, while a hooked function is on it.
 const STYLESHEET: &str = "@use 'sass:map';
@@ -28,8 +28,7 @@ pub fn trials() -> Vec<Trial> {
             [&sample, &runtime],
             prints_real_values,
         );
-        let test = on_linux_x64(needing(&["python3"], test));
-        if python_tool("frida").exists() { test } else { test.with_ignored_flag(true) }
+        on_linux_x64(needing_python_tool("frida", test))
     };
     ["3.0", "3.9", "3.13"].map(on_release).into()
 }

@@ -21,10 +21,16 @@ const HOSTILE_NAME: &str = "`!touch x`;\n'\"<b>{@ab";
 const HOSTILE_STRING: &str = "\n!touch x #{@a";
 
 pub fn trials() -> Vec<Trial> {
-    [elf::trials(), files::trials(), frida::trials(), scripts::trials(), snippets::trials()]
-        .into_iter()
-        .flatten()
-        .collect()
+    [
+        elf::trials(),
+        files::trials(),
+        frida::trials(),
+        scripts::trials(),
+        snippets::trials(),
+    ]
+    .into_iter()
+    .flatten()
+    .collect()
 }
 
 /// A folder that a test works in.
@@ -105,12 +111,7 @@ fn address_of(sample: Sample, name: &str) -> u64 {
     symbols(&sample.path()).iter().find(|symbol| symbol.2 == name).unwrap_or_else(|| panic!("{name}")).0
 }
 
-/// One of this suite's Python programs.
+/// One of this suite's programs in other languages.
 fn driver(name: &str) -> PathBuf {
     project_root().join("tests/suites/exports").join(name)
-}
-
-/// The samples' VMs are for this kind of machine only.
-fn on_linux_x64(trial: Trial) -> Trial {
-    if cfg!(all(target_os = "linux", target_arch = "x86_64")) { trial } else { trial.with_ignored_flag(true) }
 }

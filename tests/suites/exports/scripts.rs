@@ -1,10 +1,10 @@
 //! The scripts for other disassemblers: in radare2's own library, and in models of Ghidra's and IDA's interfaces.
 
-use dartscope_tests::{Sample, needing, output_of, python_tool, trial};
+use dartscope_tests::{Sample, needing, needing_python_tool, on_linux_x64, output_of, python_tool, trial};
 use libtest_mimic::Trial;
 use serde_json::Value;
 
-use super::{FUNCTION, Scratch, address_of, driver, on_linux_x64, symbols};
+use super::{FUNCTION, Scratch, address_of, driver, symbols};
 
 const SAMPLE: [&str; 1] = ["sass-3.9-arm64"];
 const LABEL: &str = "touch_x_n_b_ab";
@@ -12,13 +12,12 @@ const LABEL: &str = "touch_x_n_b_ab";
 const STRING: &str = r"\n!touch x #{@a";
 
 pub fn trials() -> Vec<Trial> {
-    let r2 = on_linux_x64(needing(&["python3", "llvm-nm"], trial("exports::scripts::r2", SAMPLE, radare2)));
+    let r2 = on_linux_x64(needing(&["llvm-nm"], trial("exports::scripts::r2", SAMPLE, radare2)));
     let modelled = [("ghidra", "python3"), ("ghidra", "jython"), ("ida", "python3")].map(|(tool, python)| {
         let name = format!("exports::scripts::{tool}_model_in_{python}");
         needing(&[python, "llvm-nm"], trial(name, SAMPLE, move |[sample]| in_a_model(sample, tool, python)))
     });
-    let r2 = if python_tool("r2libr").exists() { r2 } else { r2.with_ignored_flag(true) };
-    modelled.into_iter().chain([r2]).collect()
+    modelled.into_iter().chain([needing_python_tool("r2libr", r2)]).collect()
 }
 
 fn radare2([sample]: [Sample; 1]) {

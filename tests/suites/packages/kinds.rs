@@ -38,7 +38,7 @@ pub fn trials() -> Vec<Trial> {
         assert_eq!((package.kind, package.app, package.warnings), (PackageKind::Apk, shop(), vec![]));
     });
     let mut trials = vec![
-        if can_sign_apk() { signed } else { signed.with_ignored_flag(true) },
+        dartscope_tests::skip_unless(can_sign_apk(), "Android's tools for signing are not installed", signed),
         kind(PackageKind::Apk, LIBAPP, |snapshot| apk_around(&[("arm64-v8a", snapshot)])),
         kind(PackageKind::Xapk, IN_SPLIT, |snapshot| {
             bundle(snapshot, "manifest.json", br#"{"package_name":"edited"}"#)

@@ -5,7 +5,7 @@ use std::fs;
 use std::process::Command;
 
 use dartscope_core::{App, FunctionKind, Instruction, Note};
-use dartscope_tests::{Sample, needing, output_of, project_root, trial};
+use dartscope_tests::{Sample, needing, on_linux_x64, output_of, project_root, trial};
 use libtest_mimic::Trial;
 use serde_json::Value;
 
@@ -17,9 +17,7 @@ type Arguments = Vec<Option<Value>>;
 pub fn trials() -> Vec<Trial> {
     let test =
         trial("reading::constant_arguments", ["sass-3.9-x64", "sass-3.9-x64.runtime"], passes_what_is_shown);
-    let is_foreign = !cfg!(all(target_os = "linux", target_arch = "x86_64"));
-    let test = if is_foreign { test.with_ignored_flag(true) } else { test };
-    vec![needing(&["gdb", "python3", "llvm-objdump"], test)]
+    vec![on_linux_x64(needing(&["gdb", "python3", "llvm-objdump"], test))]
 }
 
 /// The arguments of a statement that ends in a call.
