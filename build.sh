@@ -73,7 +73,7 @@ report_skipped() {
 }
 
 test_all() {
-  fetch_samples
+  fetch_samples --try-git
   try_python_tools
   build_all
   DARTSCOPE_SKIPPED=$(mktemp)

@@ -1,10 +1,20 @@
 import { execFileSync } from "node:child_process";
-import { mkdirSync, mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
+import { once } from "node:events";
+import {
+  appendFileSync,
+  mkdirSync,
+  mkdtempSync,
+  readdirSync,
+  readFileSync,
+  rmSync,
+  writeFileSync,
+} from "node:fs";
+import { type AddressInfo, createServer } from "node:net";
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { zipSync } from "fflate";
 import { afterEach, beforeEach, expect, test, vi } from "vitest";
-import { fetchSamples, select } from "./fetch.ts";
+import { fetchSamples, select, tryGitSamples } from "./fetch.ts";
 import { cachedPath, readManifest, type Sample, sha256 } from "./manifest.ts";
 
 let root: string;
@@ -68,6 +78,37 @@ test("leaves out what needs an absent pip, without failing", () => {
   vi.stubEnv("PATH", root);
   const outcome = fetchSamples([{ ...plain, source: "pypi:some-app==1#any" }]);
   expect(outcome).toEqual({ unavailable: [expect.stringContaining("pip is not installed")], failures: [] });
+});
+
+/** Git may use only the protocols that a test allows, so it refuses these without any connection. */
+const elsewhere = (count: number): Sample[] =>
+  Array.from({ length: count }, (_, index) => ({ ...plain, id: `${index}`, source: `git:else/${index}@0` }));
+
+test("tries git, and goes on past a repository that is gone", () => {
+  expect(tryGitSamples([...elsewhere(2), plain])).toEqual([
+    "git:else/0@0: git cannot reach the repository",
+    "git:else/1@0: git cannot reach the repository",
+  ]);
+  expect(readFileSync(cachedPath(plain), "utf8")).toBe("plain");
+});
+
+test("gives git up after three refusals in a row", () => {
+  expect(tryGitSamples([...elsewhere(3), plain])).toEqual([expect.stringContaining("GitHub cannot be")]);
+  expect(readdirSync(join(root, "cache"))).toEqual([]);
+});
+
+test("gives git up at the first host that stays silent", async () => {
+  // It cannot answer while this thread waits for git, and then it hangs up.
+  const silent = createServer((socket) => socket.destroy()).listen(0, "127.0.0.1");
+  await once(silent, "listening");
+  const address = `http://127.0.0.1:${(silent.address() as AddressInfo).port}/`;
+  appendFileSync(join(root, "gitconfig"), `[url "${address}"]\ninsteadOf = https://github.com/else/\n`);
+  vi.stubEnv("GIT_ALLOW_PROTOCOL", "file:http");
+  vi.stubEnv("no_proxy", "127.0.0.1");
+  const reasons = tryGitSamples([...elsewhere(1), plain], 500);
+  silent.close();
+  expect(reasons).toEqual([expect.stringContaining("GitHub cannot be")]);
+  expect(readdirSync(join(root, "cache"))).toEqual([]);
 });
 
 test("selects by pattern, and refuses one that matches nothing", () => {

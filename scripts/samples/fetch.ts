@@ -1,7 +1,7 @@
 /** Brings samples into the cache. */
 
 import { isCached, type Sample, store } from "./manifest.ts";
-import { Unavailable, withSource } from "./sources.ts";
+import { knock, Unavailable, withSource } from "./sources.ts";
 
 export interface Outcome {
   /** Why each source was left out that this machine has no means to get. */
@@ -30,6 +30,29 @@ export function fetchSamples(samples: Sample[], clones?: string): Outcome {
     }
   }
   return outcome;
+}
+
+/** One repository may be gone. When this many in a row refuse, it is the network. */
+const MOST_REFUSALS = 3;
+
+/** Fetches git samples for as long as GitHub answers within `waitMs`. Gives why the others were left out. */
+export function tryGitSamples(samples: Sample[], waitMs = 10_000): string[] {
+  const missing = samples.filter((sample) => !isCached(sample));
+  const reasons: string[] = [];
+  let refused: string[] = [];
+  for (const source of new Set(missing.map((sample) => sample.source))) {
+    const answer = knock(source, waitMs);
+    if (answer === "open") {
+      const { unavailable, failures } = fetchSamples(missing.filter((sample) => sample.source === source));
+      reasons.push(...refused, ...unavailable, ...failures);
+      refused = [];
+    } else {
+      refused.push(`${source}: git cannot reach the repository`);
+      if (answer === "silent" || refused.length === MOST_REFUSALS)
+        return [...reasons, "the samples from git: GitHub cannot be reached"];
+    }
+  }
+  return [...reasons, ...refused];
 }
 
 /** The samples whose id matches one of the patterns, in which `*` stands for anything. */

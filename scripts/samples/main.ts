@@ -1,14 +1,14 @@
-/** `./build.sh samples [--git [DIR]] [PATTERN ...]` */
+/** `./build.sh samples [--git [DIR]] [PATTERN ...]`. `./build.sh test` passes `--try-git` instead. */
 
 import { statSync } from "node:fs";
 import { resolve } from "node:path";
 import { parseArgs } from "node:util";
-import { fetchSamples, select } from "./fetch.ts";
+import { fetchSamples, select, tryGitSamples } from "./fetch.ts";
 import { isCached, readManifest, samplesFolder } from "./manifest.ts";
 
 function main(): number {
   const { values, positionals } = parseArgs({
-    options: { git: { type: "boolean" } },
+    options: { git: { type: "boolean" }, "try-git": { type: "boolean" } },
     allowPositionals: true,
   });
   const [first = ""] = positionals;
@@ -18,6 +18,7 @@ function main(): number {
   const named = select(readManifest(), patterns.length > 0 ? patterns : ["*"]);
   const wanted = named.filter((sample) => values.git || !sample.source.startsWith("git:"));
   const { unavailable, failures } = fetchSamples(wanted, hasClones ? resolve(first) : undefined);
+  if (values["try-git"]) unavailable.push(...tryGitSamples(named.filter((one) => !wanted.includes(one))));
 
   const absent = named.filter((sample) => !isCached(sample));
   console.error(`==> ${named.length - absent.length} of ${named.length} samples are in ${samplesFolder()}`);

@@ -21,8 +21,15 @@ export function inScratchFolder<T>(work: (folder: string) => T): T {
   }
 }
 
+/** Git asks for no password, and gives up on a transfer that has stalled for half a minute. */
+const UNATTENDED_GIT = {
+  GIT_TERMINAL_PROMPT: "0",
+  GIT_HTTP_LOW_SPEED_LIMIT: "100",
+  GIT_HTTP_LOW_SPEED_TIME: "30",
+};
+
 function run(folder: string, program: string, ...args: string[]): Buffer {
-  const env = { ...process.env, GIT_TERMINAL_PROMPT: "0" };
+  const env = { ...process.env, ...UNATTENDED_GIT };
   return execFileSync(program, args, { cwd: folder, env, maxBuffer: 2 ** 30, stdio: "pipe" });
 }
 
@@ -71,10 +78,26 @@ function findClone(clones: string, repository: string): string {
   return clone;
 }
 
+const remoteOf = (repository: string): string => `https://github.com/${repository}`;
+
+function partsOf(source: string): [scheme: string, name: string, detail: string] {
+  const [, scheme = "", name = "", detail = ""] = /^(\w+):(.+)[@#](.+)$/.exec(source) ?? [];
+  return [scheme, name, detail];
+}
+
+/** Asks whether the repository of a git source is there, and waits only so long for the answer. */
+export function knock(source: string, waitMs: number): "open" | "refused" | "silent" {
+  const env = { ...process.env, ...UNATTENDED_GIT };
+  const question = ["ls-remote", remoteOf(partsOf(source)[1]), "HEAD"];
+  const { status, signal } = spawnSync("git", question, { env, stdio: "ignore", timeout: waitMs });
+  if (signal) return "silent";
+  return status === 0 ? "open" : "refused";
+}
+
 /** Fetches the commit's trees alone; git gets each file when it is read. */
 function fetchCommit(folder: string, repository: string, commit: string): string {
   run(folder, "git", "init", "--quiet", "--bare");
-  run(folder, "git", "remote", "add", "origin", `https://github.com/${repository}`);
+  run(folder, "git", "remote", "add", "origin", remoteOf(repository));
   run(folder, "git", "fetch", "--quiet", "--depth=1", "--filter=blob:none", "origin", commit);
   return folder;
 }
@@ -90,7 +113,7 @@ function openCommit(clone: string, commit: string): Reader {
 /** Downloads a source of the manifest once, for `work` to read. With `clones`, git sources are read there. */
 export function withSource<T>(source: string, work: (read: Reader) => T, clones?: string): T {
   return inScratchFolder((folder) => {
-    const [, scheme, name = "", detail = ""] = /^(\w+):(.+)[@#](.+)$/.exec(source) ?? [];
+    const [scheme, name, detail] = partsOf(source);
     switch (scheme) {
       case "npm":
         return work(downloaded(folder, "npm", "pack", "--loglevel=error", `${name}@${detail}`));
