@@ -87,11 +87,15 @@ fn agrees([sample]: [Sample; 1]) {
     });
     scratch.write("calls", calls.map(|address| format!("{address:#x}\n")).collect::<String>());
     let (own, made) = (places(&scratch, &sample.path()), places(&scratch, &scratch.path("exported")));
-    let known: Vec<_> = own.iter().zip(&made).filter(|(own, _)| !own.trim_end().ends_with(":0")).collect();
+    let has_line = |places: &String| !places.trim_end().ends_with(":0");
+    let known: Vec<_> = own.iter().zip(&made).filter(|(_, made)| has_line(made)).collect();
     let misplaced: Vec<_> = known.iter().filter(|(own, made)| own != made).collect();
     println!("{}: {} calls, {} with a line, {} differ", sample.id, own.len(), known.len(), misplaced.len());
-    assert!(known.len() > 30_000, "{} of {}", known.len(), own.len());
-    assert!(misplaced.len() * 100 < known.len(), "{}: {:?}", misplaced.len(), &misplaced[..10]);
+    // The compiler itself has no line for about one call in seven, such as those of slow paths.
+    let covered = known.iter().filter(|(own, _)| has_line(own)).count();
+    let coverable = own.iter().filter(|own| has_line(own)).count();
+    assert!(covered > 30_000 && covered * 100 > coverable * 99, "{covered} of {coverable}");
+    assert!(misplaced.len() * 200 < known.len(), "{}: {:?}", misplaced.len(), &misplaced[..10]);
 }
 
 fn still_runs([sample, runtime]: [Sample; 2]) {
