@@ -1,37 +1,51 @@
-//! The command line against llvm-objdump, symbol tables and DWARF.
+//! The command line against llvm-objdump, symbol tables, DWARF and a real run. The floors are in `tests/tools/score`.
 
+use std::os::unix::fs::symlink;
+use std::path::Path;
 use std::process::Command;
 
-use dartscope_tests::{dartscope, needing, project_root, trial};
+use dartscope_tests::{Sample, dartscope, needing, on_linux_x64, output_of, project_root, trial};
 use libtest_mimic::Trial;
 
-/// Each architecture, with and without register arguments and compressed pointers, and the newest format.
+/// Each architecture, with and without register arguments, and the newest format. Only the last has compressed
+/// pointers, as no sample from a registry does.
 const SAMPLES: [&str; 7] = [
     "sass-3.0-arm",
     "sass-3.2-arm64",
     "sass-3.4-arm64",
-    "sass-3.9-x64",
     "sass-3.13-android-arm64",
     "app-2.12-x64",
     "app-3.7-arm",
+    "app-3.7-arm64",
 ];
 
-/// Some members keep no name in a snapshot, so virtual calls have a floor of their own: see docs/accuracy.md.
-const LEAST_NAMED_VIRTUAL_CALLS: f64 = 95.0;
+/// A measure that is asked for by name fails if it has no cases.
+const EVERY_MEASURE: &str = "functions,names,decoded,calls,pool,thread,dispatch,dispatch-one,arguments,lines,\
+    run-strings,run-arguments,run-dispatch";
 
 pub fn trials() -> Vec<Trial> {
-    let score = |id| {
-        let test = trial(format!("reading::score::{id}"), [id], |[sample]| {
-            let mut command = Command::new(project_root().join("tests/tools/score"));
-            let output =
-                command.arg("--bin").arg(dartscope().get_program()).arg(sample.path()).output().unwrap();
-            let report = String::from_utf8(output.stdout).unwrap();
-            let named = report.split_once("| dispatch ").and_then(|(_, rest)| rest.split_once('%'));
-            assert!(named.expect(&report).0.parse::<f64>().unwrap() >= LEAST_NAMED_VIRTUAL_CALLS, "{report}");
-            let short = report.split_once("under the floor: ").map_or("", |(_, list)| list.trim());
-            assert!(short.split_terminator("; ").all(|measure| measure.contains(" dispatch ")), "{report}");
-        });
-        needing(&["python3", "llvm-objdump"], test)
-    };
-    SAMPLES.map(score).into()
+    let scored =
+        SAMPLES.map(|id| trial(format!("reading::score::{id}"), [id], |[sample]| score(&sample.path(), &[])));
+    let run = trial("reading::score::sass-3.9-x64", ["sass-3.9-x64", "sass-3.9-x64.runtime"], with_a_run);
+    let all = scored.into_iter().chain([on_linux_x64(needing(&["gdb"], run))]);
+    all.map(|test| needing(&["python3", "llvm-objdump"], test)).collect()
+}
+
+fn score(sample: &Path, options: &[&str]) {
+    let mut command = Command::new(project_root().join("tests/tools/score"));
+    let output =
+        command.arg("--bin").arg(dartscope().get_program()).args(options).arg(sample).output().unwrap();
+    let report = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    println!("{report}");
+    assert!(output.status.success(), "{report}");
+}
+
+/// `score` looks for the record beside the sample, so both are put in a folder of the test's own.
+fn with_a_run([sample, _]: [Sample; 2]) {
+    let folder = tempfile::tempdir().unwrap();
+    let link = folder.path().join("sample");
+    symlink(sample.path(), &link).unwrap();
+    let mut record = Command::new(project_root().join("tests/tools/record-run"));
+    output_of(record.arg(sample.path()).arg(folder.path().join("sample.run.json")));
+    score(&link, &["--only", EVERY_MEASURE]);
 }
