@@ -3,6 +3,7 @@
 mod elf;
 mod files;
 mod frida;
+mod frida_heaps;
 mod scripts;
 mod snippets;
 
@@ -25,6 +26,7 @@ pub fn trials() -> Vec<Trial> {
         elf::trials(),
         files::trials(),
         frida::trials(),
+        frida_heaps::trials(),
         scripts::trials(),
         snippets::trials(),
     ]

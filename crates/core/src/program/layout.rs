@@ -44,6 +44,11 @@ impl Layout {
         self.field(2)
     }
 
+    /// The shape is the last reference before the fields.
+    pub fn record_shape(self) -> i32 {
+        self.record_fields() - self.reference
+    }
+
     /// After the shape, which is padded to a word.
     pub fn record_fields(self) -> i32 {
         2 * self.word
@@ -56,6 +61,11 @@ impl Layout {
 
     pub fn string_data(self) -> i32 {
         self.word + 8
+    }
+
+    /// The last reference before the elements, so not aligned to a word if it is compressed.
+    pub fn typed_data_length(self) -> i32 {
+        self.typed_data() - self.reference
     }
 
     /// Past the pointer to the data, and the length.
@@ -71,5 +81,20 @@ impl Layout {
     /// The first entry of the object pool.
     pub fn pool_entries(self) -> i32 {
         2 * self.word
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    // As in the samples' own code for `_Uint8ArrayView.[]` and `_Record.hashCode`.
+    #[test]
+    fn a_compressed_length_or_shape_ends_its_word() {
+        let offsets = |word, reference| {
+            let layout = Layout { word, reference };
+            (layout.typed_data_length(), layout.record_shape())
+        };
+        assert_eq!([offsets(8, 4), offsets(8, 8), offsets(4, 4)], [(0x14, 0xc), (0x10, 8), (8, 4)]);
     }
 }

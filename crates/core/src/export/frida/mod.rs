@@ -7,6 +7,7 @@ mod probes;
 
 use alloc::borrow::Cow;
 use alloc::collections::BTreeMap;
+use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
@@ -15,11 +16,11 @@ use serde::Serialize;
 
 use super::fingerprint::Fingerprint;
 use super::{ExportError, INFERRED_MARK, ascii_json, marked_name};
-use crate::App;
 use crate::analysis::flow::{Place, Representation, Role};
 use crate::collections::Order;
 use crate::isa::{Isa, Reg, RegisterNames};
 use crate::program::{ClassId, CodeId, CodeRole, Program};
+use crate::{App, Function};
 
 #[derive(Serialize)]
 struct Build<'a> {
@@ -41,7 +42,10 @@ struct ObjectLayout {
     string_data: i32,
     list_length: i32,
     list_data: i32,
+    record_shape: i32,
     record_fields: i32,
+    typed_pointer: i32,
+    typed_length: i32,
 }
 
 #[derive(Serialize)]
@@ -84,6 +88,8 @@ struct Parameter<'a> {
 #[derive(Serialize)]
 struct Hook<'a> {
     name: String,
+    /// What the user should know to read its output rightly. Each follows the name in a sentence.
+    remarks: Vec<String>,
     #[serde(flatten)]
     probes: Probes,
     parameters: Vec<Parameter<'a>>,
@@ -137,7 +143,10 @@ fn object_layout(program: &Program) -> ObjectLayout {
         string_data: layout.string_data(),
         list_length: layout.list_length(),
         list_data: layout.list_data(),
+        record_shape: layout.record_shape(),
         record_fields: layout.record_fields(),
+        typed_pointer: layout.word,
+        typed_length: layout.typed_data_length(),
     }
 }
 
@@ -171,6 +180,16 @@ fn in_a_word(held: Representation) -> &'static str {
     }
 }
 
+/// The compiler keeps one copy of identical functions, and a hook cannot tell them apart.
+fn sharing(function: &Function) -> Option<String> {
+    const MOST_NAMED: usize = 5;
+    let (named, rest) = function.aliases.split_at(function.aliases.len().min(MOST_NAMED));
+    let more = if rest.is_empty() { String::new() } else { format!(" and {} more", rest.len()) };
+    (!named.is_empty()).then(|| {
+        format!("shares its code with {}{more}, whose calls are printed under its name", named.join(", "))
+    })
+}
+
 fn hook<'a>(app: &'a App, isa: &dyn Isa, id: CodeId) -> Hook<'a> {
     let (analyzer, program, roles) = (&app.analyzer, app.program(), isa.roles());
     let in_register = |reg: Reg, upper_half: Option<Reg>, held| match reg.is_float() {
@@ -194,13 +213,18 @@ fn hook<'a>(app: &'a App, isa: &dyn Isa, id: CodeId) -> Hook<'a> {
             Role::TypeArguments => "typeArguments".into(),
             _ => program.identifier(parameter.name),
         },
-        held: in_a_word(parameter.representation),
+        held: match parameter.role {
+            Role::This | Role::Closure | Role::TypeArguments => in_a_word(Representation::Tagged),
+            _ => in_a_word(parameter.representation),
+        },
     });
     let summary = analyzer.summary(id);
     let result = if summary.result == Representation::Double { roles.float_result } else { roles.result };
+    let (function, probes) = (app.describe_code(id), Probes::of(analyzer, roles, id));
     Hook {
-        name: marked_name(&app.describe_code(id)),
-        probes: Probes::of(analyzer, roles, id),
+        name: marked_name(&function),
+        remarks: probes.missing_results().map(String::from).into_iter().chain(sharing(&function)).collect(),
+        probes,
         parameters: parameters.collect(),
         places: analyzer.convention(id).parameters(analyzer).into_iter().map(place).collect(),
         reads_descriptor: summary.reads_descriptor,

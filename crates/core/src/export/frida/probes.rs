@@ -11,7 +11,7 @@ use crate::Arch;
 use crate::analysis::Analyzer;
 use crate::collections::Order;
 use crate::isa::{Instruction, Lifted, Op, Roles};
-use crate::program::CodeId;
+use crate::program::{CodeId, CodeRole};
 
 /// Restoring the stack pointer and popping the frame.
 const EPILOGUE_INSTRUCTIONS: usize = 2;
@@ -24,6 +24,12 @@ pub(super) struct Probes {
     is_leaf: bool,
     /// The start of each epilogue that has room for a jump, unless it is a leaf.
     exits: Vec<u64>,
+    /// How many ways out it has besides those.
+    #[serde(skip)]
+    unwatched_exits: usize,
+    /// Whether it is `async`, `async*` or `sync*`.
+    #[serde(skip)]
+    suspends: bool,
 }
 
 /// The fewest and the most bytes that a jump takes.
@@ -73,9 +79,34 @@ impl Probes {
             let room = address(returning) + u64::from(returning.length) - start;
             (room >= shortest && start >= entry + longest).then_some(start)
         };
-        let returns = body.iter().enumerate().filter(|(_, instruction)| {
-            !is_leaf && instruction.predicate.is_none() && has(instruction, &|op| *op == Op::Return)
-        });
-        Probes { entry, can_patch, is_leaf, exits: returns.filter_map(exit).collect() }
+        let returns = body
+            .iter()
+            .enumerate()
+            .filter(|(_, instruction)| !is_leaf && has(instruction, &|op| *op == Op::Return));
+        let unconditional = returns.clone().filter(|(_, instruction)| instruction.predicate.is_none());
+        let exits: Vec<_> = unconditional.filter_map(exit).collect();
+
+        // The function's object, which has its modifier, may have been dropped.
+        let starts_suspendable = |op: &Op| {
+            let Op::Call { target } = *op else { return false };
+            let role = program.code_at(target).map(|callee| program.role(callee));
+            matches!(role, Some(CodeRole::Stub(Some("InitAsync" | "InitAsyncStar" | "InitSyncStar"))))
+        };
+        let suspends = lifted.ops.iter().any(starts_suspendable)
+            || program.functions_of(id).iter().any(|&function| program.modifier(function).is_some());
+        Probes { entry, can_patch, is_leaf, unwatched_exits: returns.count() - exits.len(), exits, suspends }
+    }
+
+    /// Why the script will not print every result, if it will not.
+    pub fn missing_results(&self) -> Option<&'static str> {
+        if self.suspends {
+            Some("is async or a generator, so the values that it gives later are not printed")
+        } else if !self.is_leaf && self.exits.is_empty() {
+            Some("has no return that can be watched, so no result is printed")
+        } else if self.unwatched_exits > 0 {
+            Some("has a return that cannot be watched, so some results are not printed")
+        } else {
+            None
+        }
     }
 }

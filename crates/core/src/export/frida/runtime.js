@@ -1,7 +1,10 @@
 // Prints the arguments and results of chosen Dart functions. Made by dartscope for one build of one app.
-// Use: frida -U -f APP_ID -l THIS_FILE. The build's facts are the data on the last line.
+// Use: frida -U -f APP_ID -l THIS_FILE. It needs Frida 16.1 or later.
+// The build's facts are the data on the last line.
 
-const MOST = { depth: 3, items: 20, characters: 2000, values: 300 };
+const MOST = { depth: 3, items: 32, characters: 2000, bytes: 2000, values: 300 };
+/** The first with `readVolatile`. */
+const OLDEST_FRIDA = [16, 1];
 
 /** Reads Dart objects in the memory of a running VM. A pointer with its lowest bit clear is a small integer. */
 class Heap {
@@ -82,13 +85,25 @@ class Heap {
         const units = new Units(at(this.layout.string_data).readByteArray(size) ?? 0);
         return quote(String.fromCharCode(...units)) + (length > MOST.characters ? "…" : "");
       }
+      case "TypedList":
+      case "TypedListView":
+      case "ExternalTypedList":
+        return this.typedList(object, type.element);
     }
+  }
+
+  /** @param {NativePointer} object @param {string} element @returns {string} */
+  typedList(object, element) {
+    const data = object.add(this.layout.typed_pointer - 1).readPointer();
+    const length = this.count(object, this.layout.typed_length);
+    if (element === "Uint8" && length > 0) return `Uint8List(${length}) ${showBytes(data, length)}`;
+    const read = TYPED_READERS[element];
+    return `${element}List[${read || length === 0 ? list(length, (index) => `${read(data, index)}`) : "…"}]`;
   }
 
   /** @param {NativePointer} object @param {any} type @param {number} depth @returns {string} */
   composite(object, type, depth) {
-    const { list_length, list_data, reference, record_fields } = this.layout;
-    const word = Process.pointerSize;
+    const { list_length, list_data, reference, record_shape, record_fields } = this.layout;
     const element = (/** @type {NativePointer} */ array, /** @type {number} */ index) =>
       this.show(this.field(array, list_data + index * reference), depth);
     switch (type.vm) {
@@ -106,14 +121,7 @@ class Heap {
         return `{${this.entries(object, 1, element)}}`;
       case "Record": {
         const field = (/** @type {number} */ index) => this.field(object, record_fields + index * reference);
-        return `(${list(this.count(object, word) & 0xffff, (index) => this.show(field(index), depth))})`;
-      }
-      case "TypedList":
-      case "TypedListView":
-      case "ExternalTypedList": {
-        const [data, length] = [object.add(word - 1).readPointer(), this.count(object, 2 * word)];
-        const read = TYPED_READERS[type.element];
-        return `${type.element}List[${read ? list(length, (index) => `${read(data, index)}`) : "…"}]`;
+        return `(${list(this.count(object, record_shape) & 0xffff, (index) => this.show(field(index), depth))})`;
       }
       default:
         return `${type.name}(${this.fields(object, type, depth)})`;
@@ -149,7 +157,6 @@ class Heap {
 /** @type {Record<string, (data: NativePointer, index: number) => unknown>} */
 const TYPED_READERS = {
   Int8: (data, index) => data.add(index).readS8(),
-  Uint8: (data, index) => data.add(index).readU8(),
   Uint8Clamped: (data, index) => data.add(index).readU8(),
   Int16: (data, index) => data.add(2 * index).readS16(),
   Uint16: (data, index) => data.add(2 * index).readU16(),
@@ -174,6 +181,14 @@ function quote(/** @type {string} */ text) {
     /[\u007f-\u009f\u061c\u200b-\u200f\u2028-\u202e\u2060-\u206f]/g,
     escaped,
   );
+}
+
+/** A request's body is mostly text, and a key is not. @param {NativePointer} data @param {number} length @returns {string} */
+function showBytes(data, length) {
+  const bytes = [...new Uint8Array(data.readByteArray(Math.min(length, MOST.bytes)) ?? 0)];
+  const text = String.fromCharCode(...bytes);
+  const hex = bytes.map((byte) => byte.toString(16).padStart(2, "0")).join("");
+  return (/^[ -~\t\r\n]*$/.test(text) ? quote(text) : hex) + (length > MOST.bytes ? "…" : "");
 }
 
 /** @param {number} value @returns {string} */
@@ -243,10 +258,17 @@ class Stop {
       const known = hook.parameters.find((parameter) => parameter.label === label);
       parameters[heap.count(descriptor, offset(5 + 2 * pair))] = known ?? { label };
     }
-    return Array.from({ length: count }, (_, index) => {
-      const place = index < count - size ? hook.places[index] : { stack: count - 1 - index };
-      return place ? show(parameters[index], place) : "unused";
-    });
+    // From the last argument, which is on top of the stack. Those that it has no room for are in registers.
+    const shown = [];
+    let slot = 0;
+    for (let index = count - 1; index >= 0; index--) {
+      const place = slot < size ? { stack: slot } : hook.places[index];
+      shown.unshift(place ? show(parameters[index], place) : "unused");
+      const isUnboxed = ["double", "raw"].includes(parameters[index]?.held);
+      if (slot < size) slot += isUnboxed ? 8 / Process.pointerSize : 1;
+    }
+    // An unboxed argument that the function never reads cannot be told from a tagged one.
+    return slot === size ? shown : [...shown, "/* these may be misplaced */"];
   }
 }
 
@@ -286,6 +308,11 @@ function findBase(/** @type {any} */ { fingerprint, text_address: text }) {
 
 /** @param {any} build @returns {void} */
 function start(build) {
+  const [major, minor] = Frida.version.split(".").map(Number);
+  if ((major - OLDEST_FRIDA[0] || minor - OLDEST_FRIDA[1]) < 0)
+    throw new Error(
+      `dartscope: this script needs Frida ${OLDEST_FRIDA.join(".")} or later, not ${Frida.version}.`,
+    );
   let base;
   const look = () => {
     if (base) return;
@@ -297,6 +324,7 @@ function start(build) {
       try {
         if (!hook.can_patch) throw new Error("its first instructions cannot be moved safely");
         attach(build, base, hook);
+        for (const remark of hook.remarks) console.log(`dartscope: ${hook.name} ${remark}.`);
       } catch (error) {
         console.log(`dartscope: ${hook.name} is not hooked: ${error.message}.`);
       }
@@ -308,7 +336,7 @@ function start(build) {
   if (base) return;
   console.log("dartscope: waiting for this build's snapshot to be loaded.");
   // These come before any Dart code runs, which the timer might not.
-  const initialize = Process.mainModule.findExportByName("Dart_Initialize");
+  const initialize = Process.enumerateModules()[0].findExportByName("Dart_Initialize");
   if (initialize) Interceptor.attach(initialize, { onEnter: look });
   Process.attachModuleObserver?.({ onAdded: ({ name }) => /^(libapp\.so|App)$/.test(name) && look() });
 }
