@@ -42,6 +42,9 @@ fn in_a_model(sample: Sample, tool: &str, python: &str) {
     let (scratch, start) = (Scratch::new(), address_of(sample, FUNCTION));
     let input = scratch.hostile(sample);
     scratch.export(&input, tool, &["-o", "names.py"]);
+    // Ghidra's script manager shows the comment lines before the first tag.
+    let script = std::fs::read_to_string(scratch.path("names.py")).unwrap();
+    assert!(tool != "ghidra" || script.split_once("# @").unwrap().0.contains("support/pyghidraRun"));
     let kept = address_of(sample, "Uri.parse");
     let run = |binary: &str| -> Value {
         let mut command = scratch.command(python);

@@ -50,7 +50,12 @@ function offers({ notebook }: Opened): Offer[] {
     ...(bookmarks.length > 0
       ? [frida("Frida hooks for bookmarks", "each bookmarked function", bookmarks)]
       : []),
-    { format: "ghidra", title: "Ghidra", about: script, ending: ".ghidra.py" },
+    {
+      format: "ghidra",
+      title: "Ghidra",
+      about: `${script}. Start Ghidra 12 with pyghidraRun`,
+      ending: ".ghidra.py",
+    },
     { format: "ida", title: "IDA", about: script, ending: ".ida.py" },
     { format: "r2", title: "radare2", about: script, ending: ".r2" },
   ];

@@ -1,4 +1,6 @@
 # Names and comments for a Dart binary, from dartscope. Your own names and comments are kept.
+# In Ghidra 12 or later, start Ghidra with support/pyghidraRun. Started with ghidraRun, it
+# refuses Python scripts: "Ghidra was not started with PyGhidra". Ghidra 11 needs nothing.
 # Runs in Jython and in PyGhidra, hence the types in comments.
 # @category Dart
 
