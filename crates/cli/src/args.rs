@@ -68,8 +68,8 @@ pub enum Command {
     Classes(Filtered),
     /// List strings
     Strings(Filtered),
-    /// List the object pool
-    Pool(Filtered),
+    /// List the object pool, or print whole the constants that have some text or number in them
+    Pool(crate::commands::pool::Pool),
     /// Show annotated functions
     Disasm(Disasm),
     /// List the places that use a function, a class, a field, a pool entry or a string
@@ -124,7 +124,7 @@ impl From<ViewName> for View {
 pub struct Xrefs {
     #[command(flatten)]
     pub app: AppFile,
-    /// A function, a class, Class.field, an address in a function, or a pool entry such as pp+0x68
+    /// A function, a class, Class.field, Enum.value, an address in a function, or a pool entry such as pp+0x68
     #[arg(value_name = "NAME|0xADDRESS", required_unless_present = "string", conflicts_with = "string")]
     pub target: Option<String>,
     /// Find the uses of every string that contains this text

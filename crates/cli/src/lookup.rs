@@ -63,7 +63,9 @@ pub fn targets(app: &App, query: &str) -> Result<Vec<Link>, Failure> {
             links.push(Link::Class(class.id));
             continue;
         };
-        for field in app.class(class.id).into_iter().flat_map(|details| details.fields) {
+        let Some(details) = app.class(class.id) else { continue };
+        links.extend(details.values.iter().filter(|value| value.name == field_name).map(|value| value.link));
+        for field in details.fields {
             let name = field
                 .declaration
                 .spans()

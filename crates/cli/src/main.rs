@@ -38,7 +38,7 @@ fn run(Cli { command, options }: &Cli) -> Result<(), Failure> {
         Command::Functions(args) => list(args)?.functions(),
         Command::Classes(args) => list(args)?.classes(),
         Command::Strings(args) => list(args)?.strings(),
-        Command::Pool(args) => list(args)?.pool(),
+        Command::Pool(args) => commands::pool::run(open(&args.filtered.app)?, args, json, painter),
         Command::Disasm(args) => commands::disasm::run(open(&args.app)?, args, json, painter),
         Command::Xrefs(args) => commands::xrefs::run(open(&args.app)?, args, json, painter),
         Command::Export(args) => commands::export::run(open(&args.app)?, args, options),

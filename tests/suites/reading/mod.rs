@@ -1,5 +1,6 @@
 //! What listings say, against sources, the compiler's symbols and a real run.
 
+mod constants;
 mod references;
 mod rendered;
 mod run;
@@ -11,6 +12,7 @@ use libtest_mimic::Trial;
 pub fn trials() -> Vec<Trial> {
     [score::trials(), statements::trials(), rendered::trials(), references::trials(), run::trials()]
         .into_iter()
+        .chain([constants::trials()])
         .flatten()
         .collect()
 }

@@ -1,4 +1,4 @@
-//! `dartscope functions`, `classes`, `strings` and `pool`.
+//! `dartscope functions`, `classes` and `strings`.
 
 use dartscope_core::escaped;
 use dartscope_core::export::INFERRED_MARK;
@@ -79,6 +79,11 @@ impl<'a> List<'a> {
                 details.class.library.as_deref().unwrap_or("the VM's own")
             ),
         );
+        for value in &details.values {
+            painter.paint(out, DIM, format_args!("  {:>10}  ", format!("index {}", value.index)));
+            painter.spans(out, value.declaration.spans());
+            out.push(b'\n');
+        }
         for field in details.fields.iter().filter(|field| field.class_id == details.class.id) {
             painter.paint(
                 out,
@@ -115,24 +120,6 @@ impl<'a> List<'a> {
             },
         )?)
     }
-
-    pub fn pool(&self) -> Result<(), Failure> {
-        let entries = self.app.pool().filter(|entry| {
-            self.matches(entry.value.spans().text())
-                || entry.string.as_ref().is_some_and(|text| self.matches(text))
-        });
-        Ok(print_each(&entries.collect::<Vec<_>>(), |out, entry| {
-            if self.json {
-                let mut line =
-                    json!({ "offset": entry.offset, "kind": entry.kind, "text": entry.value.to_string() });
-                entry.string.iter().for_each(|string| line["string"] = json!(string));
-                return json_line(out, &line);
-            }
-            self.painter.paint(out, DIM, format_args!("pp+{:<#8x} {:<14} ", entry.offset, entry.kind));
-            self.painter.spans(out, entry.value.spans());
-            out.push(b'\n');
-        })?)
-    }
 }
 
 fn class_json(details: &ClassDetails) -> serde_json::Value {
@@ -150,6 +137,11 @@ fn class_json(details: &ClassDetails) -> serde_json::Value {
     let mut line = json!(details.class);
     line["text"] = json!(details.declaration.to_string());
     line["fields"] = details.fields.iter().map(field).collect();
+    line["values"] = details
+        .values
+        .iter()
+        .map(|value| json!({ "index": value.index, "name": value.name, "text": value.declaration.to_string() }))
+        .collect();
     line["methods"] = details
         .methods
         .iter()

@@ -5,4 +5,5 @@ pub mod disasm;
 pub mod export;
 pub mod info;
 pub mod lists;
+pub mod pool;
 pub mod xrefs;

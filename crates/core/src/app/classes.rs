@@ -7,8 +7,9 @@ use serde::Serialize;
 
 use super::{App, Function};
 use crate::collections::Order;
-use crate::listing::{Link, Markup};
-use crate::program::{ClassId, Origin, StaticId};
+use crate::listing::constants::{Detail, write_unboxed};
+use crate::listing::{Link, Markup, SpanKind};
+use crate::program::{ClassId, FieldValue, Origin, StaticId};
 use crate::snapshot::slots::{Kind, field};
 
 /// A class.
@@ -43,6 +44,20 @@ pub struct Field {
     pub unboxed: bool,
 }
 
+/// A value of an enum.
+#[derive(Clone, Debug, Serialize)]
+#[non_exhaustive]
+pub struct EnumValue<'a> {
+    /// Its place among the enum's values, from 0.
+    pub index: i64,
+    /// Its name, without the enum's.
+    pub name: Cow<'a, str>,
+    /// For describing it and finding its uses.
+    pub link: Link,
+    /// Its name, and the fields that the enum adds, as in `mars(moons: 2)`.
+    pub declaration: Markup,
+}
+
 /// A class with its members and relatives.
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
@@ -54,6 +69,8 @@ pub struct ClassDetails<'a> {
     pub declaration: Markup,
     /// The layout of an instance, inherited fields first, and then the static fields that are known.
     pub fields: Vec<Field>,
+    /// For an enum, the values that the compiler kept.
+    pub values: Vec<EnumValue<'a>>,
     /// The code of its own members.
     pub methods: Vec<Function<'a>>,
     /// The classes that say they extend it.
@@ -95,9 +112,31 @@ impl App {
             class: self.describe_class(id),
             declaration: Markup::written(|out| self.analyzer.write_class_declaration(out, id)),
             fields: self.fields(id),
+            values: self.enum_values(id),
             methods: program.members_of(id).iter().map(|&code| self.describe_code(code)).collect(),
             subclasses,
         })
+    }
+
+    fn enum_values(&self, class: ClassId) -> Vec<EnumValue<'_>> {
+        let write_field = |out: &mut Markup, (offset, value)| {
+            self.analyzer.write_field(out, Some(class), offset);
+            match value {
+                FieldValue::Object(object) => {
+                    self.analyzer.write_constant(out.plain(": "), object, Detail::LONG)
+                }
+                FieldValue::Unboxed(bits) => write_unboxed(out.plain(": "), bits),
+            }
+        };
+        let values = self.program().enum_values(class).into_iter().map(|value| {
+            let (link, mut declaration) = (Link::Object(value.object.0), Markup::default());
+            declaration.linked(SpanKind::Field, &value.name, link);
+            if !value.fields.is_empty() {
+                declaration.plain("(").list(value.fields, write_field).plain(")");
+            }
+            EnumValue { index: value.index, name: value.name, link, declaration }
+        });
+        values.collect()
     }
 
     /// The top-level variables with this name, and the static fields that have it after their class.

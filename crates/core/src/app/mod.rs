@@ -2,6 +2,7 @@
 
 mod carry_notes;
 mod classes;
+mod constants;
 mod diff;
 pub(crate) mod error;
 mod functions;
@@ -15,7 +16,8 @@ mod values;
 
 use alloc::vec::Vec;
 
-pub use classes::{Class, ClassDetails, Field};
+pub use classes::{Class, ClassDetails, EnumValue, Field};
+pub use constants::Constant;
 pub use diff::{Change, Diff, FunctionChange, StringChange};
 pub use functions::Function;
 pub use info::{Info, VersionSource};

@@ -32,6 +32,9 @@ pub struct PoolEntry {
     pub kind: &'static str,
     /// Its value as Dart would write it. A very large one is cut short.
     pub value: Markup,
+    /// Whether it is cut short.
+    #[serde(skip_serializing_if = "core::ops::Not::not")]
+    pub cut: bool,
     /// The exact text, if it is a string.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub string: Option<String>,
@@ -55,8 +58,9 @@ impl App {
         PoolEntries { app: self, indices: 0..self.program().pool_length() }
     }
 
-    fn pool_entry(&self, index: usize) -> PoolEntry {
+    pub(super) fn pool_entry(&self, index: usize, detail: Detail) -> PoolEntry {
         let (program, offset) = (self.program(), self.program().pool_offset(index));
+        let value = Markup::written(|out| self.analyzer.write_pool_entry(out, offset, false, detail));
         PoolEntry {
             offset,
             kind: match program.pool_entry(offset) {
@@ -64,7 +68,8 @@ impl App {
                 Some(program::PoolEntry::Immediate(_)) => "immediate",
                 _ => "runtime",
             },
-            value: Markup::written(|out| self.analyzer.write_pool_entry(out, offset, false, Detail::LONG)),
+            cut: super::constants::is_cut(&value),
+            value,
             string: program.pool_object(offset).and_then(|id| program.text(id)).map(Text::to_string_lossy),
         }
     }
@@ -106,7 +111,7 @@ impl Iterator for PoolEntries<'_> {
     }
 
     fn nth(&mut self, skipped: usize) -> Option<PoolEntry> {
-        Some(self.app.pool_entry(self.indices.nth(skipped)?))
+        Some(self.app.pool_entry(self.indices.nth(skipped)?, Detail::LONG))
     }
 
     fn size_hint(&self) -> (usize, Option<usize>) {

@@ -1,5 +1,6 @@
 //! Works out which rows a list has, and in what order.
 
+use alloc::boxed::Box;
 use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
@@ -14,6 +15,7 @@ use super::matching::{Closeness, Pattern};
 use crate::collections::Order;
 use crate::program::{ClassId, CodeId, Origin};
 use crate::snapshot::ObjectId;
+use crate::text::number::Number;
 use crate::{Link, Markup, Reference, SpanKind, UseKind};
 
 const MOST_SEARCH_RESULTS: usize = 500;
@@ -90,7 +92,13 @@ impl Browser {
                 ids.into_iter().map(|id| Entry::Link(Link::Object(id))).collect()
             }
             List::Pool if pattern.is_empty() => (0..self.app.pool().len() as u32).map(Entry::Pool).collect(),
-            List::Pool => self.pool().find(pattern, false).map(|found| Entry::Pool(found.id)).collect(),
+            List::Pool => {
+                let mut indices: Vec<_> = self.pool().find(pattern, false).map(|found| found.id).collect();
+                indices.extend(self.holding_number(&query.text));
+                indices.order();
+                indices.dedup();
+                indices.into_iter().map(Entry::Pool).collect()
+            }
             List::Search => {
                 let address = query.address.filter(|&address| self.app.program().code_at(address).is_some());
                 let place = address.map(|address| Entry::Link(Link::Instruction(address)));
@@ -99,7 +107,9 @@ impl Browser {
                     true => (place, None),
                     false => (None, place),
                 };
-                first.into_iter().chain(self.search(pattern)).chain(last).collect()
+                let constants = self.holding_number(&query.text).into_iter().take(MOST_SEARCH_RESULTS);
+                let found = self.search(pattern).into_iter().chain(constants.map(Entry::Pool));
+                first.into_iter().chain(found).chain(last).collect()
             }
             List::References => link.map(|link| self.users(link, false)).unwrap_or_default(),
             List::Callers => link.map(|link| self.users(link, true)).unwrap_or_default(),
@@ -132,6 +142,13 @@ impl Browser {
         let marked = tree.marked(code, |url| pattern.matches(url));
         let visible = tree.visible(|index| !toggled.contains(&index));
         visible.filter(|&index| marked[index as usize]).map(Entry::Node).collect()
+    }
+
+    /// If the text is a number, the pool entries that have it anywhere, in either base.
+    fn holding_number(&self, text: &str) -> Vec<u32> {
+        let Some(number) = Number::parse(text.trim()) else { return Vec::new() };
+        let pattern = Pattern::Expression(Box::new(move |text| number.is_in(text)));
+        self.pool().find(&pattern, false).map(|found| found.id).collect()
     }
 
     /// Strings that no code loads are mostly names, and come last.
@@ -253,9 +270,8 @@ impl Browser {
 
     fn pool(&self) -> &Catalog {
         self.named.pool.get_or_init(|| {
-            Catalog::new(
-                (0..).zip(self.app.pool().map(|entry| format!("pp+{:#x} {}", entry.offset, entry.value))),
-            )
+            let whole = self.app.find_in_pool("");
+            Catalog::new((0..).zip(whole.map(|entry| format!("pp+{:#x} {}", entry.offset, entry.value))))
         })
     }
 }

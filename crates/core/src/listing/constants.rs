@@ -25,6 +25,8 @@ impl Detail {
     pub const LONG: Detail = Detail { bytes: 2000, depth: 8, string_length: 2000 };
     /// For one constant on its own.
     pub const WHOLE: Detail = Detail { bytes: 100_000, depth: 24, string_length: 100_000 };
+    /// For one that the user has asked to have all of.
+    pub const ALL: Detail = Detail { bytes: 8 << 20, depth: 100, string_length: 8 << 20 };
 }
 
 /// Appends the characters of a string literal, without its quotes.

@@ -1,11 +1,12 @@
 //! Constants whose meaning is not in their kind alone.
 
 use alloc::borrow::Cow;
+use alloc::vec::Vec;
 
 use super::{FieldValue, Program};
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::Element;
-use crate::snapshot::slots::{Kind, typed_data};
+use crate::snapshot::slots::{Kind, growable_array, typed_data};
 
 impl Program {
     /// The name of an enum's value. An enum starts with its index and its name: later releases inherit
@@ -53,6 +54,25 @@ impl Program {
             let next = at + if name == "entryPoint" { self.layout.word } else { self.layout.reference };
             core::mem::replace(&mut at, next) == offset
         })
+    }
+
+    /// The content of a list whose elements are all bytes, with or without a sign. None for an empty one.
+    pub fn byte_list(&self, id: ObjectId) -> Option<Vec<u8>> {
+        let heap = self.heap();
+        let byte = |element| {
+            heap.integer(element).filter(|value| (-128..256).contains(value)).map(|value| value as u8)
+        };
+        let bytes: Vec<_> = match heap.kind(id) {
+            Kind::TypedData => self.typed_data(id).filter(|(element, _)| element.size == 1)?.1.into(),
+            Kind::Array => heap.elements(id, Kind::Array).map(byte).collect::<Option<_>>()?,
+            Kind::GrowableArray => {
+                let length = heap.integer(heap.get(id, growable_array::LENGTH))? as usize;
+                let elements = heap.elements(heap.get(id, growable_array::DATA), Kind::Array);
+                elements.take(length).map(byte).collect::<Option<_>>()?
+            }
+            _ => return None,
+        };
+        (!bytes.is_empty()).then_some(bytes)
     }
 
     /// The element type and bytes of a typed list or a SIMD value.

@@ -7,6 +7,7 @@ mod code;
 mod constants;
 mod descriptor;
 mod dispatch;
+mod enums;
 mod fields;
 mod functions;
 mod handlers;
@@ -61,6 +62,7 @@ pub struct Program {
     renames: Renames,
     names: OnceBox<Vec<OnceBox<CodeName>>>,
     members: OnceBox<crate::collections::Grouped<CodeId>>,
+    instances: OnceBox<crate::collections::Grouped<ObjectId>>,
     own_package: OnceBox<Option<String>>,
     fields: OnceBox<fields::Fields>,
     selectors: OnceBox<Selectors>,
@@ -99,6 +101,7 @@ impl Program {
             renames: Renames::default(),
             names: OnceBox::new(),
             members: OnceBox::new(),
+            instances: OnceBox::new(),
             own_package: OnceBox::new(),
             known_release,
             fields: OnceBox::new(),

@@ -11,6 +11,15 @@ pub fn push_hex(out: &mut String, value: u64, width: usize) {
         .for_each(|digit| out.push(b"0123456789abcdef"[(value >> (4 * digit)) as usize & 15].into()));
 }
 
+/// Two hexadecimal digits for each byte.
+pub fn hex_bytes(bytes: &[u8]) -> String {
+    let mut out = String::with_capacity(2 * bytes.len());
+    for digit in bytes.iter().flat_map(|byte| [byte >> 4, byte & 15]) {
+        push_hex(&mut out, digit.into(), 1);
+    }
+    out
+}
+
 /// Appends decimal digits, after spaces up to `width`.
 pub fn push_decimal(out: &mut String, value: u32, width: usize) {
     let digits = value.max(1).ilog10() + 1;

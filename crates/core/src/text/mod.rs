@@ -3,3 +3,4 @@
 pub mod digits;
 pub mod escape;
 pub mod file;
+pub mod number;
