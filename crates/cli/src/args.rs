@@ -98,6 +98,9 @@ pub struct Disasm {
     /// Which rows to show
     #[arg(long, value_enum, default_value_t = ViewName::Both)]
     pub view: ViewName,
+    /// Show each instruction's offset in the binary's file, and its bytes
+    #[arg(long)]
+    pub bytes: bool,
 }
 
 #[derive(Clone, Copy, ValueEnum)]

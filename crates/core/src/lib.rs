@@ -65,7 +65,7 @@ pub use app::{
     StringConstant, VersionSource,
 };
 pub use app::{Change, Diff, FunctionChange, RowPair, SideBySide, StringChange};
-pub use app::{Constant, EnumValue};
+pub use app::{Constant, Encoding, EnumValue};
 pub use isa::arch::Arch;
 pub use listing::{
     Block, Card, CardRow, Instruction, Link, Listing, Markup, Note, ParseLinkError, Row, RowKind, Span,

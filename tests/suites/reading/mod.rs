@@ -1,5 +1,6 @@
 //! What listings say, against sources, the compiler's symbols and a real run.
 
+mod bytes;
 mod constants;
 mod references;
 mod rendered;
@@ -12,7 +13,7 @@ use libtest_mimic::Trial;
 pub fn trials() -> Vec<Trial> {
     [score::trials(), statements::trials(), rendered::trials(), references::trials(), run::trials()]
         .into_iter()
-        .chain([constants::trials()])
+        .chain([bytes::trials(), constants::trials()])
         .flatten()
         .collect()
 }

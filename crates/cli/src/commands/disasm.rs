@@ -1,6 +1,7 @@
 //! `dartscope disasm`.
 
-use dartscope_core::{App, Function, Instruction};
+use dartscope_core::export::write_text_with_bytes;
+use dartscope_core::{App, Encoding, Function, Instruction};
 use serde::Serialize;
 
 use crate::args::Disasm;
@@ -12,7 +13,22 @@ use crate::output::{Painter, json_line, print_each};
 struct Disassembly<'a> {
     #[serde(flatten)]
     function: &'a Function<'a>,
-    instructions: Vec<Instruction>,
+    instructions: Vec<Encoded>,
+}
+
+#[derive(Serialize)]
+struct Encoded {
+    #[serde(flatten)]
+    instruction: Instruction,
+    file_offset: u64,
+    bytes: String,
+}
+
+fn instructions(app: &App, address: u64) -> Vec<Encoded> {
+    let pairs = app.instructions(address).unwrap_or_default().into_iter().zip(app.encodings(address));
+    pairs
+        .map(|(instruction, Encoding { file_offset, bytes, .. })| Encoded { instruction, file_offset, bytes })
+        .collect()
 }
 
 pub fn run(app: &App, args: &Disasm, json: bool, painter: Painter) -> Result<(), Failure> {
@@ -22,15 +38,10 @@ pub fn run(app: &App, args: &Disasm, json: bool, painter: Painter) -> Result<(),
     }
     Ok(print_each(&functions, |out, function| {
         if json {
-            json_line(
-                out,
-                &Disassembly {
-                    function,
-                    instructions: app.instructions(function.address).unwrap_or_default(),
-                },
-            );
+            json_line(out, &Disassembly { function, instructions: instructions(app, function.address) });
         } else if let Some(listing) = app.listing_in(function.address, args.view.into()) {
-            dartscope_core::export::write_text(function, &listing, args.view.into(), &mut |piece| {
+            let encodings = if args.bytes { app.encodings(function.address) } else { Vec::new() };
+            write_text_with_bytes(function, &listing, args.view.into(), &encodings, &mut |piece| {
                 painter.piece(out, piece)
             });
             out.push(b'\n');

@@ -18,7 +18,7 @@ pub use frida::frida_script;
 pub use passage::Passage;
 pub use scripts::{Script, Tool};
 pub use snippets::{html, markdown, plain_text};
-pub use text::{INFERRED_MARK, TextPiece, marked_aliases, write_text};
+pub use text::{INFERRED_MARK, TextPiece, marked_aliases, write_text, write_text_with_bytes};
 pub use tree::{Tree, TreeFile};
 
 use crate::{Function, NameSource};

@@ -5,7 +5,7 @@ use core::fmt::Write;
 use core::ops::RangeInclusive;
 
 use crate::text::digits::{push_decimal, push_hex};
-use crate::{Function, Listing, Row, RowKind, SpanKind, Spans, View};
+use crate::{Encoding, Function, Listing, Row, RowKind, SpanKind, Spans, View};
 
 /// Comes before inferred text where there is no other way to mark it.
 pub const INFERRED_MARK: &str = "≈";
@@ -30,9 +30,16 @@ struct Lines<'a, F> {
     view: View,
     /// Without styles, a line's spans are handed on in one piece.
     styled: bool,
+    /// The function's instructions, if their bytes are to be shown.
+    encodings: &'a [Encoding],
+    bytes_width: usize,
 }
 
-impl<F: FnMut(TextPiece)> Lines<'_, F> {
+impl<'a, F: FnMut(TextPiece)> Lines<'a, F> {
+    fn new(emit: &'a mut F, view: View, styled: bool) -> Self {
+        Lines { emit, scratch: String::new(), view, styled, encodings: &[], bytes_width: 0 }
+    }
+
     fn plain(&mut self, text: &str, dim: bool) {
         (self.emit)(TextPiece { text, kind: SpanKind::Plain, dim });
     }
@@ -56,8 +63,23 @@ impl<F: FnMut(TextPiece)> Lines<'_, F> {
         }
     }
 
+    /// An instruction's offset in the file and its bytes.
+    fn encoding(&mut self, address: Option<u64>) {
+        let index = address.and_then(|at| self.encodings.binary_search_by_key(&at, |one| one.address).ok());
+        let width = self.bytes_width;
+        match index.map(|index| &self.encodings[index]) {
+            Some(Encoding { file_offset, bytes, .. }) => {
+                self.margin(format_args!("{file_offset:8x}: {bytes:width$}  "))
+            }
+            None => self.margin(format_args!("{:10}{:width$}  ", "", "")),
+        }
+    }
+
     /// An instruction's address, and a line of the source.
     fn gutter(&mut self, address: Option<u64>, line: Option<u32>) {
+        if !self.encodings.is_empty() {
+            self.encoding(address);
+        }
         self.scratch.clear();
         match address {
             Some(address) => push_hex(&mut self.scratch, address, 8),
@@ -126,10 +148,26 @@ pub fn write_text(function: &Function, listing: &Listing, view: View, emit: &mut
     write_rows(function, listing, view, &(0..=u64::MAX), emit);
 }
 
-/// Appends the same without styles.
+/// The same, with each instruction's offset in the file and its bytes before its address.
+pub fn write_text_with_bytes(
+    function: &Function,
+    listing: &Listing,
+    view: View,
+    encodings: &[Encoding],
+    emit: &mut impl FnMut(TextPiece),
+) {
+    let bytes_width = encodings.iter().map(|one| one.bytes.len()).max().unwrap_or(0);
+    Lines { encodings, bytes_width, ..Lines::new(emit, view, true) }.function(
+        function,
+        listing,
+        &(0..=u64::MAX),
+    );
+}
+
+/// Appends the heading and the rows without styles.
 pub(super) fn push_text(out: &mut String, function: &Function, listing: &Listing, view: View) {
     let emit = &mut |piece: TextPiece| out.push_str(piece.text);
-    Lines { emit, scratch: String::new(), view, styled: false }.function(function, listing, &(0..=u64::MAX));
+    Lines::new(emit, view, false).function(function, listing, &(0..=u64::MAX));
 }
 
 /// Gives `emit` the heading, and only the rows at `addresses`.
@@ -140,5 +178,5 @@ pub(super) fn write_rows(
     addresses: &RangeInclusive<u64>,
     emit: &mut impl FnMut(TextPiece),
 ) {
-    Lines { emit, scratch: String::new(), view, styled: true }.function(function, listing, addresses);
+    Lines::new(emit, view, true).function(function, listing, addresses);
 }

@@ -185,7 +185,7 @@ impl Findings {
                 Ok(_) if slice.range.end > size => self.add_problem(ImageError::CutOff.into()),
                 Ok(arch) => {
                     let (mut place, extent) = (place.clone(), Extent::stored(slice.range.clone()));
-                    place.extents.push(extent);
+                    place.extents.push(Extent { is_slice: true, ..extent });
                     self.add_binary(&place, arch, extent.size);
                 }
             }

@@ -61,6 +61,11 @@ pub struct Binary {
 }
 
 impl Binary {
+    /// Where it starts in its own file, which is 0 unless it is a slice.
+    pub fn slice_start(&self) -> u64 {
+        self.extents.last().filter(|extent| extent.is_slice).map_or(0, |extent| extent.start)
+    }
+
     /// The index of its input and its bytes there, when nothing has to be inflated and so it can be mapped.
     pub fn stored_at(&self) -> Option<(usize, Range<u64>)> {
         let start = self

@@ -93,12 +93,14 @@ pub(super) struct Extent {
     /// The length of its content.
     pub size: u64,
     pub deflated: bool,
+    /// Whether it is a slice of a universal binary, and so no file of its own.
+    pub is_slice: bool,
 }
 
 impl Extent {
     pub fn stored(range: Range<u64>) -> Extent {
         let size = range.end.saturating_sub(range.start);
-        Extent { start: range.start, stored_size: size, size, deflated: false }
+        Extent { start: range.start, stored_size: size, size, deflated: false, is_slice: false }
     }
 }
 
@@ -257,7 +259,7 @@ mod tests {
             let packed: &[u8] = zlib_rs::compress_slice(&mut packed, &content, config).0;
             let input = Input { name: "input", source: &packed };
             let parent = Metered { input, meter: &Meter::new(&[input]) };
-            let extent = Extent { start: 0, stored_size: packed.len() as u64, size: 20_000, deflated: true };
+            let extent = Extent { start: 0, stored_size: packed.len() as u64, size: 20_000, deflated: true, is_slice: false };
             let stream = Stream { memory, ..Stream::forward(&parent, extent, "entry") };
             for (offset, length) in reads {
                 let expected = &content[offset.min(20_000)..(offset + length).min(20_000)];

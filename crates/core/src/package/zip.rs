@@ -182,8 +182,13 @@ impl<'a> Entry<'a> {
             || name_length != self.raw_name.len() as u64
             || !local.ends_with(self.raw_name);
 
-        let deflated =
-            Extent { start, stored_size: self.stored_size.min(room), size: self.size, deflated: true };
+        let deflated = Extent {
+            start,
+            stored_size: self.stored_size.min(room),
+            size: self.size,
+            deflated: true,
+            is_slice: false,
+        };
         let is_deflated = match self.method {
             STORED => false,
             DEFLATED => true,
