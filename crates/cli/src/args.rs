@@ -74,6 +74,8 @@ pub enum Command {
     Disasm(Disasm),
     /// List the places that use a function, a class, a field, a pool entry or a string
     Xrefs(Xrefs),
+    /// Give the frames of a crash log their functions and lines
+    Symbolize(crate::commands::symbolize::Symbolize),
     /// Write listings, snippets, scripts for other tools, or a library with symbols
     Export(crate::commands::export::Export),
     /// Show what changed between two builds

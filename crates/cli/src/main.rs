@@ -41,6 +41,7 @@ fn run(Cli { command, options }: &Cli) -> Result<(), Failure> {
         Command::Pool(args) => commands::pool::run(open(&args.filtered.app)?, args, json, painter),
         Command::Disasm(args) => commands::disasm::run(open(&args.app)?, args, json, painter),
         Command::Xrefs(args) => commands::xrefs::run(open(&args.app)?, args, json, painter),
+        Command::Symbolize(args) => commands::symbolize::run(open(&args.app)?, args, json, painter),
         Command::Export(args) => commands::export::run(open(&args.app)?, args, options),
         Command::Diff(args) => commands::diff::run(args, options, painter),
         Command::Completions { shell } => {

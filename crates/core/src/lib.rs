@@ -35,6 +35,7 @@ mod analysis;
 mod app;
 pub mod browse;
 mod collections;
+mod crash_log;
 mod detect;
 pub mod export;
 mod image;
@@ -66,6 +67,7 @@ pub use app::{
 };
 pub use app::{Change, Diff, FunctionChange, RowPair, SideBySide, StringChange};
 pub use app::{Constant, Encoding, EnumValue};
+pub use crash_log::{LogFrame, LogLine, Symbolizer};
 pub use isa::arch::Arch;
 pub use listing::{
     Block, Card, CardRow, Instruction, Link, Listing, Markup, Note, ParseLinkError, Row, RowKind, Span,

@@ -2,6 +2,7 @@
 
 mod bytes;
 mod constants;
+mod crash_logs;
 mod references;
 mod rendered;
 mod run;
@@ -13,7 +14,7 @@ use libtest_mimic::Trial;
 pub fn trials() -> Vec<Trial> {
     [score::trials(), statements::trials(), rendered::trials(), references::trials(), run::trials()]
         .into_iter()
-        .chain([bytes::trials(), constants::trials()])
+        .chain([bytes::trials(), constants::trials(), crash_logs::trials()])
         .flatten()
         .collect()
 }

@@ -6,4 +6,5 @@ pub mod export;
 pub mod info;
 pub mod lists;
 pub mod pool;
+pub mod symbolize;
 pub mod xrefs;

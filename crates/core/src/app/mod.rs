@@ -45,6 +45,11 @@ impl App {
         &self.analyzer.program
     }
 
+    /// The name of the binary's file, without its folder.
+    pub(crate) fn binary_name(&self) -> &str {
+        self.provenance.binary.path.rsplit('/').next().unwrap_or_default()
+    }
+
     /// The annotated listing of the function that `address` is in.
     pub fn listing(&self, address: u64) -> Option<Listing> {
         Some(self.analyzer.listing(self.program().code_at(address)?, None))
