@@ -1,7 +1,7 @@
 //! What the page lists, and the layer of notes, on real apps.
 
 use dartscope_core::browse::{Browser, List, Query};
-use dartscope_core::{App, Notes};
+use dartscope_core::{App, Function, Notes, Origin};
 use dartscope_tests::{Sample, trial};
 use libtest_mimic::Trial;
 use serde_json::{Value, json};
@@ -24,7 +24,7 @@ fn texts(items: &Value) -> Vec<String> {
 }
 
 fn rows(browser: &mut Browser, list: List, text: &str) -> Vec<String> {
-    let query = Query { list, text: text.into(), toggled: Vec::new(), address: None };
+    let query = Query { list, text: text.into(), toggled: Vec::new(), address: None, package: None };
     texts(&json!(browser.page(&query, 0..1000).unwrap())["items"])
 }
 
@@ -35,12 +35,12 @@ fn leads(browser: &Browser, topic: &str) -> Vec<String> {
 
 fn the_tree_holds_all_code([sass]: [Sample; 1]) {
     let mut browser = indexed(sass);
-    let packages = json!(browser.packages());
+    let packages = json!(browser.packages(&[]));
     let sum = |field| {
         packages.as_array().unwrap().iter().map(|package| package[field].as_u64().unwrap()).sum::<u64>()
     };
     assert_eq!(sum("functions"), browser.app().functions().len() as u64);
-    assert_eq!(sum("bytes"), browser.app().functions().map(|function| u64::from(function.size)).sum::<u64>());
+    assert_eq!(sum("size"), browser.app().functions().map(|function| u64::from(function.size)).sum::<u64>());
     assert_eq!(rows(&mut browser, List::Tree, "")[0], "sass");
     assert_eq!(
         rows(&mut browser, List::Tree, "_ensuresources"),
@@ -54,6 +54,40 @@ fn search_ranks_the_app_first([sass]: [Sample; 1]) {
     let found = rows(&mut browser, List::Search, "parse");
     let place = |name| found.iter().position(|other| other == name).expect(name);
     assert!(place("new ExecutableOptions.parse") < place("Uri.parse"));
+}
+
+/// The names are in Dart Sass's source, and it uses pi.
+fn search_finds_more_than_functions([sass]: [Sample; 1]) {
+    let mut browser = indexed(sass);
+    let mut first = |text: &str| {
+        let query = Query {
+            list: List::Search,
+            text: text.into(),
+            toggled: Vec::new(),
+            address: None,
+            package: None,
+        };
+        json!(browser.page(&query, 0..1).unwrap())["items"][0].take()
+    };
+    assert!(first("_traces")["link"].as_str().unwrap().starts_with("static:"));
+    assert_eq!(first("ExecutableOptions.interactive")["link"], "field:754:0x10");
+    assert_eq!(first("sass/src/exception.dart")["kind"], "library");
+    assert_eq!(first("pp+0x68")["link"], "pool:0x68");
+    assert_eq!(texts(&json!([first("3.141592653589793")])), ["3.141592653589793"]);
+    assert_eq!(first("fuzzyEquals")["remark"], Value::Null);
+}
+
+fn a_marked_package_counts_as_the_apps([sass]: [Sample; 1]) {
+    let mut browser = indexed(sass);
+    let notes = json!({
+        "format": "dartscope-notes", "version": 1, "snapshot": browser.app().snapshot_id(), "packages": {"args": "own"},
+    });
+    assert_eq!(rows(&mut browser, List::Tree, "")[0], "sass");
+    browser.set_notes(Notes::parse(notes.to_string().as_bytes()).unwrap()).unwrap();
+    assert_eq!(rows(&mut browser, List::Tree, "")[..2], ["args", "sass"]);
+    let in_args =
+        |function: &Function| function.library.as_ref().is_some_and(|url| url.starts_with("package:args/"));
+    assert_eq!(browser.app().functions().find(in_args).unwrap().origin, Origin::App);
 }
 
 /// Each is in a package that Flet depends on.
@@ -112,6 +146,8 @@ pub fn trials() -> Vec<Trial> {
     vec![
         trial("browsing::the_tree_holds_all_code", [SASS], the_tree_holds_all_code),
         trial("browsing::search_ranks_the_app_first", [SASS], search_ranks_the_app_first),
+        trial("browsing::search_finds_more_than_functions", [SASS], search_finds_more_than_functions),
+        trial("browsing::a_marked_package_counts_as_the_apps", [SASS], a_marked_package_counts_as_the_apps),
         trial("browsing::leads_cover_a_large_app", ["flet-3.11-arm64"], leads_cover_a_large_app),
         trial("browsing::renames_a_static_field", [SASS], renames_a_static_field),
         trial("browsing::notes_come_off_whole", [SASS], notes_come_off_whole),

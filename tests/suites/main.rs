@@ -2,6 +2,7 @@
 
 mod browsing;
 mod command_line;
+mod contents;
 mod damage;
 mod decoders;
 mod diff;
@@ -19,6 +20,7 @@ use libtest_mimic::Trial;
 fn main() {
     let mut trials: Vec<Trial> = Vec::new();
     trials.extend(browsing::trials());
+    trials.extend(contents::trials());
     trials.extend(vm_tables::trials());
     trials.extend(images::trials());
     trials.extend(packages::trials());

@@ -76,6 +76,12 @@ pub enum Command {
     Xrefs(Xrefs),
     /// Give the frames of a crash log their functions and lines
     Symbolize(crate::commands::symbolize::Symbolize),
+    /// Find text in the code of the whole app
+    Search(crate::commands::search::Arguments),
+    /// List the Dart packages, with the size of their code
+    Packages(crate::commands::packages::Arguments),
+    /// List the files in flutter_assets, or print one
+    Assets(crate::commands::assets::Arguments),
     /// Write listings, snippets, scripts for other tools, or a library with symbols
     Export(crate::commands::export::Export),
     /// Show what changed between two builds

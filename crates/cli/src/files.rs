@@ -62,18 +62,26 @@ fn sources(path: &Path) -> Result<Vec<(String, FileSource)>, Failure> {
     Ok(sources)
 }
 
+/// Lends the file, or the files of the folder, as the core's inputs.
+pub fn with_inputs<T>(path: &Path, read: impl FnOnce(&[Input]) -> Result<T, Failure>) -> Result<T, Failure> {
+    let sources = sources(path)?;
+    read(&sources.iter().map(|(name, source)| Input { name, source }).collect::<Vec<_>>())
+}
+
 /// Opens an app with nothing added to it.
 pub fn open_plain(path: &Path, arch: Option<Arch>) -> Result<App, Failure> {
-    let sources = sources(path)?;
-    let inputs: Vec<_> = sources.iter().map(|(name, source)| Input { name, source }).collect();
     let mut choices = OpenOptions::default();
     choices.arch = arch;
-    Ok(App::open(&inputs, choices)?)
+    with_inputs(path, |inputs| Ok(App::open(inputs, choices)?))
 }
 
 /// Opens an app with all that the options add to it, and prints its warnings.
 pub fn open(path: &Path, options: &Options) -> Result<App, Failure> {
-    let mut app = open_plain(path, options.arch)?;
+    with_options(open_plain(path, options.arch)?, options)
+}
+
+/// Adds what the options name to an app, and prints its warnings.
+pub fn with_options(mut app: App, options: &Options) -> Result<App, Failure> {
     crate::naming::add_own_files(&mut app, options.symbols.as_deref(), options.obfuscation_map.as_deref())?;
     crate::naming::add_reference(&mut [&mut app], options)?;
     // The user's names go on last, over all others.

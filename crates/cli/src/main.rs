@@ -1,6 +1,7 @@
 //! The `dartscope` command.
 
 mod args;
+mod build;
 mod commands;
 mod destination;
 mod failure;
@@ -42,6 +43,9 @@ fn run(Cli { command, options }: &Cli) -> Result<(), Failure> {
         Command::Disasm(args) => commands::disasm::run(open(&args.app)?, args, json, painter),
         Command::Xrefs(args) => commands::xrefs::run(open(&args.app)?, args, json, painter),
         Command::Symbolize(args) => commands::symbolize::run(open(&args.app)?, args, json, painter),
+        Command::Search(args) => commands::search::run(args, options, painter),
+        Command::Packages(args) => commands::packages::run(args, options, painter),
+        Command::Assets(args) => commands::assets::run(args, json, painter),
         Command::Export(args) => commands::export::run(open(&args.app)?, args, options),
         Command::Diff(args) => commands::diff::run(args, options, painter),
         Command::Completions { shell } => {

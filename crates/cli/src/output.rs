@@ -4,10 +4,12 @@ use std::io::{self, IsTerminal, Write};
 
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
-use dartscope_core::is_unsafe;
+use dartscope_core::{escaped, is_unsafe};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 use serde::Serialize;
+
+use crate::failure::Failure;
 
 /// Items rendered between two writes. It bounds memory, and the output does not depend on it.
 const BATCH: usize = 2048;
@@ -66,6 +68,17 @@ pub fn write_each<T: Sync>(
         bar.inc(batch.len() as u64);
     }
     out.flush()
+}
+
+/// Prints a file from an app: exactly to a pipe or a file, and to a terminal only as text that cannot steer it.
+pub fn print_file(content: &[u8]) -> Result<(), Failure> {
+    let mut out = io::stdout().lock();
+    if !out.is_terminal() {
+        return Ok(out.write_all(content)?);
+    }
+    let text = str::from_utf8(content)
+        .map_err(|_| Failure::Call("This file is not text. Redirect the output to save it.".into()))?;
+    Ok(text.lines().try_for_each(|line| writeln!(out, "{}", escaped(&line.replace('\t', "    "))))?)
 }
 
 /// JSON needs only the first 32 control characters escaped. A terminal obeys more of them.

@@ -45,6 +45,7 @@ mod infer;
 #[doc(hidden)]
 pub mod internals;
 mod isa;
+mod kernel;
 mod listing;
 #[allow(missing_docs)]
 mod matching;

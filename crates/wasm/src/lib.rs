@@ -1,8 +1,10 @@
 //! The browser's binding to `dartscope-core`. It runs in a worker.
 
+mod contents;
 mod exports;
 mod library;
 mod other_files;
+mod search;
 mod session;
 mod source;
 

@@ -7,6 +7,7 @@ use regex_lite::RegexBuilder;
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
+use crate::contents::Contents;
 use crate::source::BrowserSource;
 
 pub(crate) type Json = Result<String, JsError>;
@@ -16,7 +17,7 @@ pub(crate) fn json(value: &impl Serialize) -> Json {
 }
 
 /// Unlike the browser's own, these expressions never backtrack, so none can hang the worker.
-fn compile(source: &str) -> Result<Expression, String> {
+pub(crate) fn compile(source: &str) -> Result<Expression, String> {
     match RegexBuilder::new(source).case_insensitive(true).size_limit(1 << 16).build() {
         Ok(regex) => Ok(Box::new(move |text| regex.is_match(text))),
         Err(error) => Err(format!("This is not a regular expression: {error}.")),
@@ -70,6 +71,16 @@ impl Session {
         json(&app.function_at(address).zip(app.listing(address)))
     }
 
+    /// Where the functions start that have exactly this name in this library.
+    pub fn namesakes(&self, name: &str, library: Option<String>) -> Vec<f64> {
+        let mut functions = self.browser.app().functions_named(name);
+        functions.retain(|function| {
+            function.name == name && function.library.as_deref() == library.as_deref()
+                || function.aliases.iter().any(|alias| alias == name)
+        });
+        functions.iter().map(|function| function.address as f64).collect()
+    }
+
     /// A class in detail, or null.
     pub fn class(&self, id: u32) -> Json {
         json(&self.browser.app().class(id))
@@ -102,9 +113,20 @@ impl Session {
         self.browser.tree_path(address)
     }
 
-    /// The packages by size.
-    pub fn packages(&self) -> Json {
-        json(&self.browser.packages())
+    /// The nodes of the tree that a node is in.
+    pub fn nodes_above(&self, node: u32) -> Vec<u32> {
+        self.browser.nodes_above(node)
+    }
+
+    /// The packages by size, each with its node in the tree.
+    pub fn packages(&self, contents: &Contents) -> Json {
+        let packages = self.browser.packages(&contents.licensed_packages());
+        json(&packages.iter().map(|package| (package, package.node)).collect::<Vec<_>>())
+    }
+
+    /// The strings in the code that name an asset, as links.
+    pub fn strings_naming(&self, path: &str) -> Json {
+        json(&self.browser.strings_naming(path))
     }
 
     /// The leads by topic.

@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
-use dartscope_core::escaped;
-use dartscope_core::{App, Link, SpanKind};
+use dartscope_core::browse::statement_at;
+use dartscope_core::{App, Link, Reference, SpanKind, Spans, escaped};
 use rayon::prelude::*;
 use serde_json::json;
 
@@ -37,10 +37,11 @@ pub fn run(app: &App, args: &Xrefs, json: bool, painter: Painter) -> Result<(), 
             if targets.is_empty() { "No string contains that text." } else { "No code uses it." },
         );
     }
-    Ok(print_each(&references, |out, reference| {
+    let paint = |out: &mut Vec<u8>, reference: &Reference, code: Option<Spans>| {
         let string = strings.get(&reference.target);
         let mut line = json!({ "address": reference.address, "function": reference.function, "name": reference.name, "kind": reference.kind, "possible": reference.possible });
         if json {
+            line["code"] = json!(code.map(|code| code.text()));
             string.iter().for_each(|string| line["string"] = json!(string));
             return json_line(out, &line);
         }
@@ -54,6 +55,20 @@ pub fn run(app: &App, args: &Xrefs, json: bool, painter: Painter) -> Result<(), 
             let rest = if shown.len() < string.len() { "…" } else { "" };
             painter.paint(out, style(SpanKind::String), format_args!("  \"{}\"{rest}", escaped(&shown)));
         }
+        if let Some(code) = code {
+            painter.paint(out, DIM, "  │ ");
+            painter.spans(out, code);
+        }
         out.push(b'\n');
+    };
+    let by_function: Vec<_> = references.chunk_by(|one, other| one.function == other.function).collect();
+    Ok(print_each(&by_function, |out, references| {
+        let listing = app.listing(references[0].function);
+        for reference in *references {
+            let code = listing
+                .as_ref()
+                .and_then(|listing| statement_at(listing, reference.address, reference.target));
+            paint(out, reference, code);
+        }
     })?)
 }

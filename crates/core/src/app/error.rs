@@ -4,6 +4,7 @@ use alloc::boxed::Box;
 
 use crate::Arch;
 use crate::image::{DebugInfoError, ImageError};
+use crate::kernel::KernelError;
 use crate::naming::obfuscation_map::MapError;
 use crate::package::PackageError;
 use crate::snapshot::SnapshotError;
@@ -24,6 +25,8 @@ pub(crate) enum Cause {
     Snapshot(#[from] SnapshotError),
     #[error(transparent)]
     Symbols(#[from] DebugInfoError),
+    #[error(transparent)]
+    Kernel(#[from] KernelError),
     #[error(transparent)]
     Map(#[from] MapError),
     #[error(

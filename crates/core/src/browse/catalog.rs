@@ -22,10 +22,10 @@ struct Entry {
 /// Texts can overlap in a hostile file, so that together they are far larger than it.
 const MOST_TEXT: usize = 128 << 20;
 
-pub(super) struct Match {
+pub(super) struct Match<'a> {
     pub id: u32,
     pub closeness: Closeness,
-    pub length: usize,
+    pub text: &'a str,
 }
 
 impl Catalog {
@@ -47,7 +47,7 @@ impl Catalog {
     }
 
     /// The matches, in the catalog's order.
-    pub fn find<'a>(&'a self, pattern: &'a Pattern, fuzzy: bool) -> impl Iterator<Item = Match> + 'a {
+    pub fn find<'a>(&'a self, pattern: &'a Pattern, fuzzy: bool) -> impl Iterator<Item = Match<'a>> + 'a {
         let (needed, mut start) = (pattern.letters(), 0);
         self.entries.iter().filter_map(move |entry| {
             let range = core::mem::replace(&mut start, entry.end as usize)..entry.end as usize;
@@ -56,7 +56,7 @@ impl Catalog {
             }
             let closeness =
                 pattern.closeness(&self.text[range.clone()], &self.lower[range.clone()], fuzzy)?;
-            Some(Match { id: entry.id, closeness, length: range.len() })
+            Some(Match { id: entry.id, closeness, text: &self.text[range] })
         })
     }
 }

@@ -9,7 +9,7 @@ use super::Browser;
 use super::leads::Usage;
 use super::tree::Subject;
 use crate::listing::constants::Detail;
-use crate::program::{ClassId, CodeId, NameSource, Origin, package_of};
+use crate::program::{ClassId, CodeId, NameSource, Origin, StaticId, package_of};
 use crate::snapshot::{ObjectId, Text};
 use crate::text::escape::escaped;
 use crate::{FunctionKind, Link, Markup, SpanKind, UseKind};
@@ -19,7 +19,7 @@ const LONGEST_EXCERPT: usize = 120;
 /// A row of a list. What does not apply to it is null.
 #[derive(Default, Serialize)]
 pub struct Item {
-    /// `package`, `library`, `class`, `function`, `string`, `field`, or the word for a pool entry.
+    /// `package`, `library`, `class`, `function`, `string`, `field`, `comment`, or the word for a pool entry.
     pub(super) kind: &'static str,
     pub(super) link: Option<Link>,
     pub(super) spans: Markup,
@@ -35,6 +35,8 @@ pub struct Item {
     pub(super) node: Option<(u32, u8)>,
     /// For a reference, the instruction, how it uses the target, and whether it may use something else.
     pub(super) site: Option<(u64, UseKind, bool)>,
+    /// For a reference, its line of code.
+    pub(super) code: Option<Markup>,
 }
 
 impl Browser {
@@ -60,6 +62,7 @@ impl Browser {
             _ => self.app.describe(link).map(|card| Item {
                 kind: "field",
                 spans: card.title,
+                origin: self.field_origin(link),
                 ..Item::default()
             }),
         };
@@ -111,6 +114,37 @@ impl Browser {
             origin: Some(function.origin),
             ..Item::default()
         }
+    }
+
+    /// Shared code under one of its other names. The library that is known is its first name's.
+    pub(super) fn alias_item(&self, id: CodeId, name: &str) -> Item {
+        let program = self.app.program();
+        let is_inferred = program.inferred_aliases(id).iter().any(|alias| alias == name);
+        Item {
+            spans: Markup::written(|out| _ = out.push(SpanKind::Function, name).inferred_if(is_inferred)),
+            detail: format!("the same code as {}", program.code_name(id).name),
+            origin: None,
+            ..self.function_item(id)
+        }
+    }
+
+    pub(super) fn comment_item(&self, address: u64) -> Item {
+        let place = self.item(Link::Instruction(address));
+        let text = self.app.program().renames().comments.get(&address).map_or("", String::as_str);
+        let spans = Markup::written(|out| _ = out.push(SpanKind::Comment, text));
+        Item { kind: "comment", spans, detail: format!("in {}", place.spans), remark: None, ..place }
+    }
+
+    pub(super) fn field_origin(&self, link: Link) -> Option<Origin> {
+        let program = self.app.program();
+        let class = match link {
+            Link::Field(class, _) => ClassId(class),
+            Link::Static(number) => {
+                program.class_of_field(program.static_field(StaticId::from_link(number))?)?
+            }
+            _ => return None,
+        };
+        Some(self.class_origin(class))
     }
 
     pub(super) fn class_origin(&self, id: ClassId) -> Origin {

@@ -43,6 +43,8 @@ impl Usage {
 #[derive(Default)]
 pub(super) struct Findings {
     pub strings: HashMap<ObjectId, Usage>,
+    /// Each string with each package that uses it, by the package's node.
+    pub packages_of_strings: HashSet<(ObjectId, u32)>,
     calls: HashMap<(Topic, CodeId), Usage>,
     /// Code that asks a native library for a symbol, and the strings that such code loads.
     looking_up: HashSet<CodeId>,
@@ -95,6 +97,7 @@ impl Findings {
         let strings: Vec<_> = strings.skip(step * STRINGS_IN_EACH_STEP).take(STRINGS_IN_EACH_STEP).collect();
         for found in app.analyzer.uses_of_objects(&strings) {
             Usage::add(&mut self.strings, found.object, found.code, tree);
+            self.packages_of_strings.insert((found.object, tree.package(found.code)));
             if found.kind == UseKind::Load && self.looking_up.contains(&found.code) {
                 self.symbols.insert(found.object);
             }

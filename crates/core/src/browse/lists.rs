@@ -9,18 +9,14 @@ use hashbrown::{HashMap, HashSet};
 use serde::Deserialize;
 
 use super::Browser;
-use super::catalog::{Catalog, Match};
+use super::catalog::Catalog;
 use super::items::Item;
-use super::matching::{Closeness, Pattern};
+use super::matching::Pattern;
 use crate::collections::Order;
-use crate::program::{ClassId, CodeId, Origin};
+use crate::program::{ClassId, CodeId, CodeRole, Origin};
 use crate::snapshot::ObjectId;
 use crate::text::number::Number;
 use crate::{Link, Markup, Reference, SpanKind, UseKind};
-
-const MOST_SEARCH_RESULTS: usize = 500;
-/// A longer string is a table or a document, and contains most words.
-const LONGEST_LIKELY_TEXT: usize = 300;
 
 /// Which list.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Deserialize)]
@@ -34,7 +30,7 @@ pub enum List {
     Strings,
     /// The object pool.
     Pool,
-    /// The best matches among functions, classes and strings.
+    /// The best matches among functions, classes, fields, strings, files and notes.
     Search,
     /// The places that use a link.
     References,
@@ -56,13 +52,22 @@ pub struct Query {
     pub toggled: Vec<u32>,
     /// For a search, the address that the text can also be read as.
     pub address: Option<u64>,
+    /// For strings, the node of the one package whose code has to use them.
+    pub package: Option<u32>,
 }
 
 /// Enough to make a row from.
+#[derive(Clone)]
 pub(super) enum Entry {
     Node(u32),
     Pool(u32),
     Link(Link),
+    /// Code that several functions share, under the name of one that is not its first.
+    Alias(CodeId, String),
+    /// Something that was found by the name that it had before the user's.
+    Renamed(Link, String),
+    /// The user's comment at an address.
+    Comment(u64),
     /// A use, with what to show for it: the user or the used, and a name if the link has none of its own.
     Site {
         shown: Link,
@@ -88,6 +93,9 @@ impl Browser {
             }
             List::Strings => {
                 let mut ids: Vec<_> = self.strings().find(pattern, false).map(|found| found.id).collect();
+                if let Some(package) = query.package {
+                    ids.retain(|&id| self.findings.packages_of_strings.contains(&(ObjectId(id), package)));
+                }
                 ids.order_by_cached_key(|&id| self.string_origin(id));
                 ids.into_iter().map(|id| Entry::Link(Link::Object(id))).collect()
             }
@@ -99,18 +107,7 @@ impl Browser {
                 indices.dedup();
                 indices.into_iter().map(Entry::Pool).collect()
             }
-            List::Search => {
-                let address = query.address.filter(|&address| self.app.program().code_at(address).is_some());
-                let place = address.map(|address| Entry::Link(Link::Instruction(address)));
-                // Words such as `face` and `decade` are hexadecimal too.
-                let (first, last) = match query.text.contains(|c: char| c.is_ascii_digit()) {
-                    true => (place, None),
-                    false => (None, place),
-                };
-                let constants = self.holding_number(&query.text).into_iter().take(MOST_SEARCH_RESULTS);
-                let found = self.search(pattern).into_iter().chain(constants.map(Entry::Pool));
-                first.into_iter().chain(found).chain(last).collect()
-            }
+            List::Search => self.search(&query.text, query.address, pattern),
             List::References => link.map(|link| self.users(link, false)).unwrap_or_default(),
             List::Callers => link.map(|link| self.users(link, true)).unwrap_or_default(),
             List::Callees => link.map(|link| self.callees(link)).unwrap_or_default(),
@@ -122,6 +119,9 @@ impl Browser {
             Entry::Node(index) => self.node_item(index),
             Entry::Pool(index) => self.pool_item(index as usize),
             Entry::Link(link) => self.item(link),
+            Entry::Alias(id, ref name) => self.alias_item(id, name),
+            Entry::Renamed(link, ref name) => Item { detail: format!("was {name}"), ..self.item(link) },
+            Entry::Comment(address) => self.comment_item(address),
             Entry::Site { shown, name: None, site } => Item { site: Some(site), ..self.item(shown) },
             Entry::Site { shown, name: Some(ref name), site } => Item {
                 kind: "function",
@@ -145,59 +145,15 @@ impl Browser {
     }
 
     /// If the text is a number, the pool entries that have it anywhere, in either base.
-    fn holding_number(&self, text: &str) -> Vec<u32> {
+    pub(super) fn holding_number(&self, text: &str) -> Vec<u32> {
         let Some(number) = Number::parse(text.trim()) else { return Vec::new() };
         let pattern = Pattern::Expression(Box::new(move |text| number.is_in(text)));
         self.pool().find(&pattern, false).map(|found| found.id).collect()
     }
 
     /// Strings that no code loads are mostly names, and come last.
-    fn string_origin(&self, id: u32) -> Origin {
+    pub(super) fn string_origin(&self, id: u32) -> Origin {
         self.findings.strings.get(&ObjectId(id)).map_or(Origin::Vm, |usage| usage.origin)
-    }
-
-    /// Real matches come before scattered ones. Among each, the app's own code comes first.
-    fn search(&self, pattern: &Pattern) -> Vec<Entry> {
-        if pattern.is_empty() {
-            return Vec::new();
-        }
-        let (program, tree) = (self.app.program(), self.tree());
-        let ranked = |found: Match, origin: Origin, link: Link| {
-            let is_scattered = matches!(found.closeness, Closeness::Scattered(_));
-            let is_unlikely = origin == Origin::Vm || found.length > LONGEST_LIKELY_TEXT;
-            (
-                (
-                    is_scattered,
-                    origin != Origin::App,
-                    is_unlikely,
-                    found.closeness,
-                    origin,
-                    found.length,
-                    found.id,
-                ),
-                link,
-            )
-        };
-        let functions = self.functions().find(pattern, true).map(|found| {
-            let id = CodeId(found.id);
-            ranked(found, tree.origin(id), Link::Function(program.range(id).address))
-        });
-        let classes = self.classes().find(pattern, true).map(|found| {
-            let id = found.id;
-            ranked(found, self.class_origin(ClassId(id)), Link::Class(id))
-        });
-        let strings = self.strings().find(pattern, false).map(|found| {
-            let id = found.id;
-            ranked(found, self.string_origin(id), Link::Object(id))
-        });
-        let mut all: Vec<_> = classes.chain(functions).chain(strings).collect();
-        if all.len() > MOST_SEARCH_RESULTS {
-            all.select_nth_unstable_by_key(MOST_SEARCH_RESULTS, |&(rank, _)| rank);
-            all.truncate(MOST_SEARCH_RESULTS);
-        }
-        all.order_by_key(|&(rank, _)| rank);
-        let mut seen = HashSet::new();
-        all.into_iter().filter(|&(_, link)| seen.insert(link)).map(|(_, link)| Entry::Link(link)).collect()
     }
 
     /// The certain uses first, and among them the app's own.
@@ -230,7 +186,10 @@ impl Browser {
             }
         }
         let (mut calls, mut seen) = (self.app.calls_from(address), HashSet::new());
-        calls.retain(|call| seen.insert(call.target));
+        let program = self.app.program();
+        // Stubs check the stack and allocate, which the source does not show.
+        let is_stub = |link| matches!(link, Link::Function(address) if program.code_at(address).is_some_and(|id| program.role(id) != CodeRole::Dart));
+        calls.retain(|call| !is_stub(call.target) && seen.insert(call.target));
         let entry = |call: &Reference| {
             let name = || String::from(*names.get(&call.target).unwrap_or(&"unknown member"));
             Entry::site(call.target, matches!(call.target, Link::VirtualCall(_)).then(name), call)

@@ -7,7 +7,7 @@ use alloc::vec::Vec;
 use memchr::memmem::Finder;
 
 /// Says whether a regular expression matches. The caller brings the engine.
-pub type Expression = Box<dyn Fn(&str) -> bool>;
+pub type Expression = Box<dyn Fn(&str) -> bool + Send + Sync>;
 
 /// How close a match is, the closest first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,6 +32,23 @@ impl Pattern {
     /// Words in either case.
     pub fn words(text: &str) -> Pattern {
         Pattern::Words(folded(text).split_whitespace().map(|word| Finder::new(word).into_owned()).collect())
+    }
+
+    /// One piece of text, spaces and all, in either case.
+    pub fn text(text: &str) -> Pattern {
+        Pattern::Words(alloc::vec![Finder::new(&folded(text)).into_owned()])
+    }
+
+    /// What was typed on the page: a regular expression if it is between slashes, and else what `plain` makes of it.
+    pub fn typed(
+        text: &str,
+        plain: fn(&str) -> Pattern,
+        compile: super::Compiler,
+    ) -> Result<Pattern, String> {
+        match text.trim().strip_prefix('/').and_then(|rest| rest.strip_suffix('/')) {
+            Some(source) => compile(source).map(Pattern::Expression),
+            None => Ok(plain(text)),
+        }
     }
 
     pub(super) fn is_empty(&self) -> bool {

@@ -1,10 +1,19 @@
-//! An app as the page shows it: a tree, lists that are read a page at a time, search, and leads.
+//! What an auditor asks of a whole app: its packages, assets and leads, searches, and the page's lists.
+//!
+//! This serves the page and the command line, and is not part of the stable API.
 
+mod assets;
 mod catalog;
+mod code_search;
+mod finding;
+mod hits;
 mod items;
 mod leads;
 mod lists;
 mod matching;
+mod packages;
+mod sources;
+mod statement;
 mod topics;
 mod tree;
 
@@ -13,19 +22,26 @@ use alloc::vec::Vec;
 use core::cell::OnceCell;
 use core::ops::Range;
 
+pub use assets::{licensed_packages, list_assets, read_asset};
 use catalog::Catalog;
+pub use code_search::CodeSearch;
+use finding::Others;
 use hashbrown::HashMap;
+pub use hits::Hit;
 pub use items::Item;
 use leads::Findings;
 pub use leads::Leads;
 use lists::Entry;
 pub use lists::{List, Query};
 pub use matching::{Expression, Pattern};
+pub use packages::Package;
 use serde::Serialize;
-pub use tree::PackageSize;
+pub use sources::{SourceFile, Sources};
+pub use statement::statement_at;
 use tree::Tree;
 
-use crate::{App, Notes, NotesError};
+pub use crate::package::assets::Asset;
+use crate::{App, Link, Listing, Notes, NotesError};
 
 /// Makes a regular expression from its source, or says what is wrong with it.
 pub type Compiler = fn(&str) -> Result<Expression, String>;
@@ -36,6 +52,7 @@ struct Named {
     functions: OnceCell<Catalog>,
     classes: OnceCell<Catalog>,
     pool: OnceCell<Catalog>,
+    others: OnceCell<Others>,
     /// The last query of each list, so that scrolling it costs only the rows shown.
     lists: HashMap<List, (Query, Pattern, Vec<Entry>)>,
 }
@@ -47,6 +64,8 @@ pub struct Browser {
     tree: OnceCell<Tree>,
     strings: OnceCell<Catalog>,
     named: Named,
+    /// What each thing that the user renamed was called before.
+    old_names: HashMap<Link, String>,
     findings: Findings,
     steps_done: usize,
 }
@@ -62,8 +81,8 @@ pub struct Page {
 impl Browser {
     /// Does no work yet.
     pub fn new(app: App, compile: Compiler) -> Browser {
-        let (tree, strings, named, findings) = Default::default();
-        Browser { app, compile, tree, strings, named, findings, steps_done: 0 }
+        let (tree, strings, named, old_names, findings) = Default::default();
+        Browser { app, compile, tree, strings, named, old_names, findings, steps_done: 0 }
     }
 
     /// The app.
@@ -71,8 +90,15 @@ impl Browser {
         &self.app
     }
 
-    /// See [`App::set_notes`]. The tree keeps its order, so that nothing moves under the user.
+    /// See [`App::set_notes`]. The tree keeps its order, so that nothing moves under the user, unless other
+    /// packages are marked as the app's own. Then the background work starts again too.
     pub fn set_notes(&mut self, notes: Notes) -> Result<Vec<String>, NotesError> {
+        self.app.check_notes(&notes)?;
+        if self.app.take_notes().map(|old| old.packages).unwrap_or_default() != notes.packages {
+            (self.tree, self.findings, self.steps_done) = Default::default();
+        }
+        let renamed = notes.names.keys().filter_map(|key| key.trim().parse().ok());
+        self.old_names = renamed.map(|link| (link, self.item(link).spans.into_text())).collect();
         self.named = Named::default();
         self.app.set_notes(notes)
     }
@@ -91,24 +117,21 @@ impl Browser {
         self.tree.get_or_init(|| Tree::new(self.app.program()))
     }
 
-    /// The packages by origin, the largest first.
-    pub fn packages(&self) -> Vec<PackageSize<'_>> {
-        self.tree().packages()
-    }
-
     /// The tree's node for the function at `address`, and then the nodes above it.
     pub fn tree_path(&self, address: u64) -> Vec<u32> {
         self.app.program().code_at(address).into_iter().flat_map(|id| self.tree().path(id)).collect()
     }
 
+    /// The nodes of the tree that a node is in, the nearest first.
+    pub fn nodes_above(&self, node: u32) -> Vec<u32> {
+        let parent = |&node: &u32| self.tree().nodes.get(node as usize)?.parent;
+        core::iter::successors(parent(&node), parent).collect()
+    }
+
     /// Text between slashes is a regular expression.
     fn prepare(&mut self, query: &Query) -> Result<(), String> {
         if self.named.lists.get(&query.list).is_none_or(|(last, ..)| last != query) {
-            let source = query.text.trim().strip_prefix('/').and_then(|rest| rest.strip_suffix('/'));
-            let pattern = match source {
-                Some(source) => Pattern::Expression((self.compile)(source)?),
-                None => Pattern::words(&query.text),
-            };
+            let pattern = Pattern::typed(&query.text, Pattern::words, self.compile)?;
             let entries = self.entries(query, &pattern);
             self.named.lists.insert(query.list, (query.clone(), pattern, entries));
         }
@@ -119,11 +142,21 @@ impl Browser {
     pub fn page(&mut self, query: &Query, rows: Range<usize>) -> Result<Page, String> {
         self.prepare(query)?;
         let (_, pattern, entries) = &self.named.lists[&query.list];
-        let items = entries
-            .iter()
-            .skip(rows.start)
-            .take(rows.len())
-            .map(|entry| self.excerpt(self.entry_item(entry), |text| pattern.context(text)));
+        // The uses in one function are next to each other, and share its listing.
+        let mut listing: Option<Listing> = None;
+        let used = query.text.parse().ok().filter(|_| query.list == List::References);
+        let items = entries.iter().skip(rows.start).take(rows.len()).map(|entry| {
+            let mut item = self.excerpt(self.entry_item(entry), |text| pattern.context(text));
+            if let (Some(used), Some(Link::Function(user)), Some((address, ..))) =
+                (used, item.link, item.site)
+            {
+                listing =
+                    listing.take().filter(|last| last.address() == user).or_else(|| self.app.listing(user));
+                item.code =
+                    listing.as_ref().and_then(|listing| statement_at(listing, address, used)).map(Into::into);
+            }
+            item
+        });
         Ok(Page { total: entries.len(), items: items.collect() })
     }
 

@@ -5,8 +5,8 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 use hashbrown::HashMap;
-use serde::Serialize;
 
+use super::packages::{LOOSE, SDK};
 use crate::collections::Order;
 use crate::program::{ClassId, CodeId, CodeRole, Origin, Program, package_of};
 
@@ -35,23 +35,12 @@ pub(super) struct Tree {
     node_of_code: Vec<u32>,
 }
 
-/// How much of the code is one package's.
-#[derive(Serialize)]
-pub struct PackageSize<'a> {
-    /// Its node in the tree.
-    node: u32,
-    name: &'a str,
-    origin: Origin,
-    functions: u32,
-    bytes: u64,
-}
-
 fn package_name<'a>(program: &'a Program, url: Option<&'a str>, origin: Origin) -> &'a str {
     match origin {
         Origin::Vm => "VM stubs",
-        Origin::Sdk => "Dart SDK",
+        Origin::Sdk => SDK,
         Origin::Unknown => "Unknown package",
-        _ => url.and_then(package_of).or(program.own_package()).unwrap_or("The app"),
+        _ => url.and_then(package_of).or(program.own_package()).unwrap_or(LOOSE),
     }
 }
 
@@ -167,18 +156,8 @@ impl Tree {
         marked
     }
 
-    /// The packages by origin, the largest first.
-    pub fn packages(&self) -> Vec<PackageSize<'_>> {
-        let size = |node: u32| {
-            let &Node { subject: Subject::Package(ref name), origin, functions, bytes, .. } =
-                &self.nodes[node as usize]
-            else {
-                return None;
-            };
-            Some(PackageSize { node, name, origin, functions, bytes })
-        };
-        let mut packages: Vec<_> = self.visible(|_| false).filter_map(size).collect();
-        packages.order_by_key(|package| (package.origin, core::cmp::Reverse(package.bytes)));
-        packages
+    /// The node of the package that the code is in.
+    pub fn package(&self, code: CodeId) -> u32 {
+        self.path(code).last().unwrap_or(0)
     }
 }

@@ -19,6 +19,7 @@ pub use passage::Passage;
 pub use scripts::{Script, Tool};
 pub use snippets::{html, markdown, plain_text};
 pub use text::{INFERRED_MARK, TextPiece, marked_aliases, write_text, write_text_with_bytes};
+pub(crate) use tree::Paths;
 pub use tree::{Tree, TreeFile};
 
 use crate::{Function, NameSource};

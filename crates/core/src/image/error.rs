@@ -50,7 +50,7 @@ pub enum ImageError {
     DeferredUnit,
     #[error(
         "This is Dart kernel (a .dill file, or the kernel_blob.bin of a debug build), not machine code. It \
-         usually holds the source text, which `strings` shows. Open a release or profile build instead."
+         holds the source text, which the page shows, and the commands `decompile` and `search` read."
     )]
     Kernel,
     #[error(
@@ -73,7 +73,6 @@ pub enum ImageError {
     Damaged,
 }
 
-const KERNEL_MAGIC: &[u8] = b"\x90\xab\xcd\xef";
 const APP_JIT_MAGIC: &[u8] = b"\xdc\xdc\xf6\xf6";
 
 const ARCHIVES: [(&[u8], &str); 6] = [
@@ -115,7 +114,7 @@ impl ImageError {
         const HEADERS: usize = 4096;
         match Layout::container_of(head) {
             _ if head.is_empty() => ImageError::Empty,
-            _ if head.starts_with(KERNEL_MAGIC) => ImageError::Kernel,
+            _ if head.starts_with(crate::kernel::MAGIC) => ImageError::Kernel,
             _ if head.starts_with(APP_JIT_MAGIC) || headers::stream_end(head).is_some() => {
                 ImageError::JitSnapshot
             }

@@ -223,6 +223,13 @@ impl Markup {
     }
 }
 
+impl From<Spans<'_>> for Markup {
+    fn from(spans: Spans) -> Markup {
+        let moved = |piece: &Piece| Piece { end: piece.end - spans.start, ..*piece };
+        Markup { text: spans.text().into(), pieces: spans.pieces.iter().map(moved).collect(), line_start: 0 }
+    }
+}
+
 impl fmt::Display for Spans<'_> {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.pad(self.text())

@@ -55,6 +55,8 @@ impl Layer {
             notes.names.iter().filter(|(key, name)| self.rename(program, key, name).is_none()).collect();
         unused.extend(notes.comments.iter().filter(|(key, text)| comment(program, key, text).is_none()));
         let unused = unused.into_iter().map(|(key, _)| escaped(key).into()).collect();
+        let own = notes.packages.iter().filter(|(_, mark)| *mark == "own").map(|(name, _)| name.clone());
+        program.renames_mut().own_packages = own.collect();
         self.notes = Some(notes);
         unused
     }
@@ -68,6 +70,7 @@ impl Layer {
         self.fields.uncover(&mut renames.fields);
         self.statics.uncover(&mut renames.statics);
         renames.comments.clear();
+        renames.own_packages.clear();
         Some(notes)
     }
 

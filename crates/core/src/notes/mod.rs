@@ -67,6 +67,9 @@ pub struct Notes {
     pub(crate) comments: BTreeMap<String, String>,
     #[serde(default)]
     pub(crate) bookmarks: BTreeMap<String, String>,
+    /// What the user says of each package, by its name: `own` marks it as the app's.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub(crate) packages: BTreeMap<String, String>,
     /// What other tools or later releases added.
     #[serde(flatten)]
     pub(crate) unknown: BTreeMap<String, Value>,

@@ -31,8 +31,8 @@ pub enum PackageError {
     )]
     UnsupportedCompression { path: String, method: &'static str },
     #[error(
-        "This is a debug build: its Dart code is not compiled, but kept as kernel in {path}. That file usually \
-         holds the source text, which `strings` shows. Open a release or profile build instead."
+        "This is a debug build: its Dart code is not compiled, but kept as kernel in {path}. That file holds \
+         the source text, which the page shows, and the commands `decompile` and `search` read."
     )]
     DebugBuild { path: String },
     #[error(

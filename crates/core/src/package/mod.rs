@@ -3,6 +3,7 @@
 //! [`Package::survey`] reads directories, manifests and the first bytes of likely files. [`Package::read`] then
 //! inflates one binary. Neither holds an archive in memory.
 
+pub mod assets;
 mod error;
 mod findings;
 mod kind;

@@ -34,7 +34,7 @@ pub use handlers::{Handler, MoveSource, TryRegions};
 pub use layout::Layout;
 pub use names::{CodeName, FunctionKind, NameSource};
 use once_cell::race::OnceBox;
-pub use origins::{Origin, package_of};
+pub use origins::{Origin, origin_by_url, package_of};
 pub use pool::PoolEntry;
 pub use renames::{NamedSelector, Rename, Renames};
 pub use source_map::{Frame, FrameFunction, SourceMap};

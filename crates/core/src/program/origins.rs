@@ -17,7 +17,7 @@ const FLUTTER_PACKAGES: [&str; 4] = ["flutter", "flutter_localizations", "flutte
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Origin {
-    /// The package that has the app's `main`.
+    /// The package that has the app's `main`, or one that the user has marked as the app's own.
     App,
     /// Nothing says, as in an obfuscated build.
     Unknown,
@@ -37,6 +37,17 @@ pub fn package_of(url: &str) -> Option<&str> {
         ("package", path) => path.split('/').next(),
         ("dart", _) => Some("dart"),
         _ => None,
+    }
+}
+
+/// Whose a library is, when it is not known which package is the app's own.
+pub fn origin_by_url(url: &str) -> Origin {
+    match package_of(url) {
+        Some("dart") => Origin::Sdk,
+        Some(package) if FLUTTER_PACKAGES.contains(&package) => Origin::Flutter,
+        Some(_) => Origin::Package,
+        None if url.starts_with("file:") => Origin::App,
+        None => Origin::Unknown,
     }
 }
 
@@ -86,13 +97,12 @@ impl Program {
     }
 
     pub fn origin_of(&self, url: &str) -> Origin {
-        match package_of(url) {
-            Some("dart") => Origin::Sdk,
-            Some(package) if FLUTTER_PACKAGES.contains(&package) => Origin::Flutter,
-            Some(package) if Some(package) == self.own_package() => Origin::App,
-            Some(_) => Origin::Package,
-            None if url.starts_with("file:") => Origin::App,
-            None => Origin::Unknown,
+        let is_own = |package: &str| {
+            Some(package) == self.own_package() || self.renames.own_packages.iter().any(|own| own == package)
+        };
+        match origin_by_url(url) {
+            Origin::Package if package_of(url).is_some_and(is_own) => Origin::App,
+            origin => origin,
         }
     }
 

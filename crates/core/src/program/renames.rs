@@ -51,6 +51,8 @@ pub struct Renames {
     pub selectors: HashMap<i32, Vec<NamedSelector>>,
     /// The user's comments, escaped, by the address of their instruction.
     pub comments: HashMap<u64, String>,
+    /// The packages that the user has marked as the app's own.
+    pub own_packages: Vec<String>,
     /// The split debug information.
     pub symbols: Option<DebugInfo>,
 }

@@ -8,7 +8,7 @@ use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
-use paths::Paths;
+pub(crate) use paths::Paths;
 
 use super::INFERRED_MARK;
 use super::text::push_text;

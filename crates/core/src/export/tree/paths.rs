@@ -12,7 +12,7 @@ const LONGEST_PATH: usize = 170;
 
 /// Gives each URL its own path, relative and with `/` between its parts.
 #[derive(Default)]
-pub(super) struct Paths {
+pub(crate) struct Paths {
     /// By the path in lower case, since many file systems ignore case.
     uses: HashMap<String, u32>,
 }
