@@ -46,6 +46,7 @@ build_site() {
   say "Bundling the site into dist/"
   vite build www --logLevel warn
   tsx scripts/package/examples.ts
+  tsx scripts/site/docs.ts
 }
 
 build_all() {

@@ -1,6 +1,6 @@
 /** Adds the embeds and the example write-up to dist/. The write-up's listings are made here from the site's sample. */
 
-import { cpSync, mkdirSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { cpSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { initSync, Library } from "../../www/generated/dartscope.js";
 import type { DartFunction, Instruction } from "../../www/package/index.js";
@@ -20,13 +20,10 @@ function asset(extension: string): string {
   return `assets/${required(name, `a ${extension} file in dist/assets`)}`;
 }
 
-/** The package's scripts, with the page's copy of the module in place of their own. */
+/** The package's scripts and module. The folder works wherever it is copied to. */
 function addEmbeds(): void {
-  mkdirSync(join(DIST, "embed"), { recursive: true });
-  for (const name of readdirSync(PACKAGE).filter((file) => file.endsWith(".js"))) {
-    const script = readFileSync(join(PACKAGE, name), "utf8");
-    writeFileSync(join(DIST, "embed", name), script.replace("./dartscope.wasm", `../${asset(".wasm")}`));
-  }
+  for (const name of readdirSync(PACKAGE).filter((file) => /\.(js|wasm)$/.test(file)))
+    cpSync(join(PACKAGE, name), join(DIST, "embed", name));
 }
 
 function figures(): Record<string, string> {

@@ -1,5 +1,4 @@
-import { AxeBuilder } from "@axe-core/playwright";
-import type { Page } from "@playwright/test";
+import { expectNoViolations } from "./harness/axe.ts";
 import { expect, test } from "./harness/index.ts";
 import {
   answer,
@@ -10,12 +9,6 @@ import {
   search,
   showFunction,
 } from "./harness/workbench.ts";
-
-async function expectNoViolations(page: Page, state: string) {
-  const { violations } = await new AxeBuilder({ page }).analyze();
-  const found = violations.map(({ id, nodes }) => `${id}: ${nodes[0]?.html} ${nodes[0]?.failureSummary}`);
-  expect.soft(found, state).toEqual([]);
-}
 
 for (const colorScheme of ["light", "dark"] as const) {
   test(`axe finds nothing in any panel, ${colorScheme}`, async ({ page, site }) => {

@@ -82,4 +82,13 @@ test("shows what changed since an earlier build, and carries its notes over", as
   await expect(view.getByRole("status")).toHaveText("Carried 1 note.");
   await view.getByRole("button", { name: "Go to the function" }).click();
   await expect(page.locator(".heading")).toContainText("searchMoves");
+
+  const compare = () => page.getByRole("button", { name: "Compare with an earlier build" }).click();
+  await compare();
+  await view.getByRole("textbox", { name: "Filter changes" }).fill("");
+  await expect(view.getByRole("option", { selected: true })).toContainText("_minimax");
+  await page.keyboard.press("Escape");
+  await expect(view).toBeHidden();
+  await compare();
+  await expect(view.getByRole("option", { selected: true })).toContainText("_minimax");
 });

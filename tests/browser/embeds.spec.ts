@@ -27,7 +27,7 @@ async function visitBlog(
 ) {
   const folder = test.info().outputPath("blog");
   mkdirSync(folder, { recursive: true });
-  for (const part of ["embed", "assets"]) cpSync(join(DIST, part), join(folder, part), { recursive: true });
+  cpSync(join(DIST, "embed"), join(folder, "embed"), { recursive: true });
   const index = `<!doctype html><meta charset="utf-8"><meta http-equiv="Content-Security-Policy" content="${policy}">
     <link rel="stylesheet" href="blog.css"><script src="embed/dartscope-listing.js"></script>
     <script type="module" src="embed/dartscope-viewer.js"></script><body>${body}`;

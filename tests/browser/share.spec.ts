@@ -1,10 +1,11 @@
 /** The page's Share and Export dialogs, and opening an app by its address. */
 
-import { cpSync, readFileSync } from "node:fs";
-import { join } from "node:path";
+import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
+import { dirname, join } from "node:path";
 import type { Page } from "@playwright/test";
 import { unzipSync } from "fflate";
 import { BUILDS, DIST, drop, expect, host, type Site, sampleOrSkip, test } from "./harness/index.ts";
+import { answer, button, downloaded, heading } from "./harness/workbench.ts";
 
 const FUNCTION = "_microsoftFilterStart";
 
@@ -17,10 +18,8 @@ async function openLinked(page: Page, site: Site, target = FUNCTION) {
   await page.goto(`${site.url}?src=sass.so&function=${target}`);
 }
 
-async function saved(page: Page, button: string | RegExp): Promise<Buffer> {
-  const download = page.waitForEvent("download");
-  await page.getByRole("dialog").getByRole("button", { name: button }).click();
-  return readFileSync(await (await download).path());
+function saved(page: Page, button: string | RegExp): Promise<Buffer> {
+  return downloaded(page, page.getByRole("dialog").getByRole("button", { name: button }));
 }
 
 test("src and function open a hosted file at a function", async ({ page, site }) => {
@@ -80,7 +79,7 @@ test("Share previews each form with the user's notes, for a function or a select
     await expect(preview.getByText("for <b>old</b> browsers")).toBeVisible();
   }
   expect(`${await saved(page, "Save .html")}`).toMatch(
-    /<dartscope-viewer src="sass.so" .*notes="sass.notes.json"/,
+    /<dartscope-viewer src="dartscope\/apps\/sass.so" .*notes="dartscope\/apps\/sass.notes.json"/,
   );
 
   await press("Close");
@@ -92,6 +91,29 @@ test("Share previews each form with the user's notes, for a function or a select
   expect(await saved(page, "Save script")).toEqual(readFileSync(join(DIST, "embed/dartscope-listing.js")));
   await press("Function");
   await expect(preview.locator(".highlighted").first()).toBeVisible();
+});
+
+test("the live form's zip works when it is unpacked, in the chosen view and with the notes", async ({
+  page,
+  site,
+}) => {
+  await openLinked(page, site);
+  await expect(heading(page)).toContainText(FUNCTION);
+  await answer(page, "n", "oldFilter");
+  await button(page, "Share").click();
+  for (const name of ["Live", "Instructions"])
+    await page.getByRole("dialog").getByRole("button", { name }).click();
+  await expect(page.getByRole("region", { name: "Preview" })).toContainText("ldr");
+  const folder = test.info().outputPath("post");
+  for (const [path, content] of Object.entries(unzipSync(await saved(page, "Save .zip")))) {
+    mkdirSync(dirname(join(folder, path)), { recursive: true });
+    writeFileSync(join(folder, path), content);
+  }
+  site.deploy(folder);
+  await page.goto(`${site.url}listing.html`);
+  await button(page, "Explore live").click();
+  await expect(page.locator(".signature")).toContainText("oldFilter");
+  await expect(button(page, "instructions")).toHaveAttribute("aria-pressed", "true");
 });
 
 for (const build of BUILDS) {

@@ -1,6 +1,7 @@
 /** The whole page, and the events that it takes wherever they happen. */
 
 import type { JSX } from "preact";
+import { DebugBench } from "./files/debug-bench.tsx";
 import { onCopy } from "./listing/keys.ts";
 import { droppedFiles } from "./logic/files.ts";
 import { Welcome } from "./panels/welcome.tsx";
@@ -8,7 +9,7 @@ import { Workbench } from "./panels/workbench.tsx";
 import { takeFiles } from "./state/intake.ts";
 import { onKeyDown } from "./state/keys.tsx";
 import { closeCard, dialog, notice, pointAt } from "./state/overlays.ts";
-import { fail, opened } from "./state/session.ts";
+import { debugBuild, fail, opened } from "./state/session.ts";
 import { IconButton } from "./ui/icon.tsx";
 
 export function listen(): void {
@@ -63,10 +64,12 @@ function OpenDialog(): JSX.Element {
 }
 
 export function App(): JSX.Element {
-  const app = opened.value;
+  const [app, build] = [opened.value, debugBuild.value];
   return (
     <>
-      {app ? <Workbench key={app.client} app={app} /> : <Welcome />}
+      {app && <Workbench key={app.client} app={app} />}
+      {build && <DebugBench key={build.client} build={build} />}
+      {!app && !build && <Welcome />}
       <OpenDialog />
       <Notice />
     </>

@@ -1,7 +1,9 @@
 import { render } from "preact";
 import { App, listen } from "./app.tsx";
 import { keepForOffline } from "./offline.ts";
+import { openAwaitedApp } from "./panels/recent.tsx";
 import { openLinkedApp } from "./share/linked-app.ts";
+import { loadRecentApps } from "./state/recent.ts";
 import { warmUp } from "./state/session.ts";
 import "./styles/base.css";
 import "./styles/controls.css";
@@ -10,6 +12,7 @@ import "./styles/lists.css";
 import "./styles/code.css";
 import "./styles/overlays.css";
 import "./styles/welcome.css";
+import "./styles/files.css";
 import "./share/share.css";
 import "./styles/narrow.css";
 
@@ -19,3 +22,4 @@ const root = document.getElementById("app");
 if (root) render(<App />, root);
 keepForOffline();
 void openLinkedApp();
+void loadRecentApps().then(openAwaitedApp);

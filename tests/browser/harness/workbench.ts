@@ -1,5 +1,6 @@
 /** The parts of the page, and the steps that many tests take in it. */
 
+import { readFileSync } from "node:fs";
 import { expect, type Locator, type Page } from "@playwright/test";
 import { drop, sampleOrSkip } from "./files.ts";
 
@@ -36,4 +37,11 @@ export async function answer(page: Page, key: string, text: string): Promise<voi
   await page.keyboard.press(key);
   await page.getByRole("dialog").getByRole("textbox").fill(text);
   await page.keyboard.press("Enter");
+}
+
+/** Presses a button, and gives the file that it saves. */
+export async function downloaded(page: Page, saver: Locator): Promise<Buffer> {
+  const download = page.waitForEvent("download");
+  await saver.click();
+  return readFileSync(await (await download).path());
 }

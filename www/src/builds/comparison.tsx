@@ -1,7 +1,7 @@
 /** What changed since an earlier build: the list of changes, and carrying that build's notes over. */
 
 import type { JSX } from "preact";
-import { useMemo, useState } from "preact/hooks";
+import { useEffect, useLayoutEffect, useMemo, useState } from "preact/hooks";
 import type { FunctionFacts, NamedFile } from "../engine/model.ts";
 import { pickFiles, titleOf } from "../logic/files.ts";
 import { counted, messageOf, visible } from "../logic/format.ts";
@@ -33,6 +33,8 @@ interface Comparison {
   functions: Change[];
   strings: Change[];
   unchanged: number;
+  /** The filter and the chosen change, which are there again the next time. */
+  kept: { text: string; chosen?: Change };
 }
 
 /** The worker keeps the earlier build for as long as it has the app. */
@@ -44,7 +46,7 @@ export async function compareWith(app: Opened, files: NamedFile[]): Promise<void
   try {
     const [paths, contents] = [files.map(({ path }) => path), files.map(({ file }) => file)];
     const [id, functions, strings, unchanged] = JSON.parse(await client.ask("compare", paths, contents));
-    comparisons.set(client, { title, id, functions, strings, unchanged });
+    comparisons.set(client, { title, id, functions, strings, unchanged, kept: { text: "" } });
     notice.value = undefined;
     if (opened.value?.client === client) showComparison();
   } catch (error) {
@@ -132,7 +134,8 @@ function summaryOf({ functions, strings, unchanged }: Comparison): string {
 }
 
 function ComparisonView({ app, comparison }: { app: Opened; comparison: Comparison }): JSX.Element {
-  const [text, setText] = useState("");
+  const { kept } = comparison;
+  const [text, setText] = useState(kept.text);
   const changes = useMemo(() => {
     const words = text.toLowerCase().split(/\s+/);
     const matches = (change: Change): boolean => {
@@ -148,6 +151,11 @@ function ComparisonView({ app, comparison }: { app: Opened; comparison: Comparis
     pick: () => undefined,
   });
   const [chosen, title] = [changes[list.active], `Changes since ${comparison.title}`];
+  useLayoutEffect(
+    () => list.activate(Math.max(kept.chosen ? changes.indexOf(kept.chosen) : 0, 0), true),
+    [changes],
+  );
+  useEffect(() => void Object.assign(kept, { text, chosen: chosen ?? kept.chosen }), [text, chosen]);
   return (
     <Dialog title={title} class="comparison">
       <div class="dialog-heading">
@@ -161,7 +169,7 @@ function ComparisonView({ app, comparison }: { app: Opened; comparison: Comparis
       <p class="comparison-summary muted">{summaryOf(comparison)}</p>
       <div class="comparison-body">
         <div class="changes">
-          <Filter what="changes" {...{ text, setText, list }} counts />
+          <Filter what="changes" takes="Words" {...{ text, setText, list }} counts />
           <ListView list={list} label="Changes" empty="Nothing differs.">
             {(change) => <ChangeRow change={change} />}
           </ListView>

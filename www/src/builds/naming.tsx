@@ -1,41 +1,29 @@
 /** Names from other files: a build's symbols or obfuscation map, or another app as a reference. */
 
-import { batch } from "@preact/signals";
 import type { JSX } from "preact";
 import { Client } from "../engine/client.ts";
 import { Engine } from "../engine/engine.ts";
 import type { NamedFile } from "../engine/model.ts";
 import { pickFiles, titleOf } from "../logic/files.ts";
-import { counted, messageOf } from "../logic/format.ts";
-import { closeDialog, dialog, report, tell } from "../state/overlays.ts";
-import { index, indexed, type Opened, open, opened, revision } from "../state/session.ts";
+import { messageOf } from "../logic/format.ts";
+import { closeDialog, dialog, tell } from "../state/overlays.ts";
+import { type Opened, open, opened, reindex, rememberApp } from "../state/session.ts";
 import { Dialog } from "../ui/dialog.tsx";
 import { compareWith } from "./comparison.tsx";
+import { applyNames, type NameFiles } from "./name-files.ts";
 import "./builds.css";
 
-/** A worker's memory ends at 4 GiB, and a file is in it twice while it is read. */
-const LARGEST_FILE = 1 << 30;
-
-async function bytesOf({ file }: NamedFile): Promise<Uint8Array> {
-  if (file.size > LARGEST_FILE) throw new Error("It is larger than 1 GiB.");
-  return new Uint8Array(await file.arrayBuffer());
-}
-
-/** `add` gives what to tell the user. */
-async function addNames({ client }: Opened, title: string, add: () => Promise<string>): Promise<void> {
+async function addNames({ client }: Opened, added: NameFiles): Promise<void> {
+  const title = titleOf(added.files);
   tell(`Reading ${title}…`);
   try {
-    const told = await add();
-    const [info, , main] = JSON.parse(await client.ask("summary"));
-    const app = opened.value;
-    if (app?.client !== client) return;
-    batch(() => {
-      opened.value = { ...app, info, main };
-      indexed.value = 0;
-      revision.value++;
-    });
+    const told = await applyNames(client, added);
+    const summary = await client.summary();
+    if (opened.value?.client !== client) return;
+    const app = { ...opened.value, ...summary, names: [...opened.value.names, added] };
+    reindex(app);
+    rememberApp(app);
     tell(told);
-    index(client).catch(report);
   } catch (error) {
     if (opened.value?.client === client) tell(`${title} was not used. ${messageOf(error)}`, true);
   }
@@ -45,20 +33,8 @@ export function isSymbols({ path }: NamedFile): boolean {
   return /^[^/]*\.symbols$/i.test(path);
 }
 
-/** A build writes a file for each architecture, so one that fits is enough. */
 export function addSymbols(app: Opened, files: NamedFile[]): Promise<void> {
-  return addNames(app, titleOf(files), async () => {
-    let refusal: unknown;
-    for (const file of files) {
-      try {
-        await app.client.ask("add_symbols", await bytesOf(file));
-        return `Names and lines are now from ${titleOf([file])}.`;
-      } catch (error) {
-        refusal = error;
-      }
-    }
-    throw refusal;
-  });
+  return addNames(app, { kind: "symbols", files });
 }
 
 /** An obfuscation map is a JSON list, and notes are an object. This holds in UTF-8 and UTF-16 alike. */
@@ -68,18 +44,11 @@ export async function isMap({ file }: NamedFile): Promise<boolean> {
 }
 
 export function addMap(app: Opened, file: NamedFile): Promise<void> {
-  return addNames(app, titleOf([file]), async () => {
-    await app.client.ask("add_obfuscation_map", await bytesOf(file));
-    return `Names are restored from ${titleOf([file])}.`;
-  });
+  return addNames(app, { kind: "map", files: [file] });
 }
 
 export function addReference(app: Opened, files: NamedFile[]): Promise<void> {
-  return addNames(app, titleOf(files), async () => {
-    const [paths, contents] = [files.map(({ path }) => path), files.map(({ file }) => file)];
-    const count = await app.client.ask("add_reference", paths, contents);
-    return `${counted(count, "function")} named from ${titleOf(files)}. These names are inferred, and shown in italics.`;
-  });
+  return addNames(app, { kind: "reference", files });
 }
 
 /** Of two whole apps of which one is obfuscated, the other. */

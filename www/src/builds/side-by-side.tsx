@@ -1,7 +1,8 @@
 /** One function in two builds. The core lines the rows up. */
 
+import { signal } from "@preact/signals";
 import type { JSX } from "preact";
-import { useLayoutEffect, useState } from "preact/hooks";
+import { useLayoutEffect, useMemo, useState } from "preact/hooks";
 import type { FunctionFacts, Row } from "../engine/model.ts";
 import { LINE_HEIGHT, rowClass } from "../listing/row.tsx";
 import { functionLink } from "../logic/links.ts";
@@ -21,6 +22,24 @@ interface Line {
 }
 
 const MARKS: Record<Kind, string> = { changed: "~", added: "+", removed: "−" };
+
+const NARROW = matchMedia("(width < 800px)");
+const isNarrow = signal(NARROW.matches);
+NARROW.addEventListener("change", () => {
+  isNarrow.value = NARROW.matches;
+});
+
+/** The lines as one column, in which a changed line is the old row and then the new. */
+function unified(lines: Line[]): Line[] {
+  const both = (line: Line): Line[] =>
+    line.changed
+      ? [
+          { ...line, new: null },
+          { ...line, old: null },
+        ]
+      : [line];
+  return lines.flatMap(both).filter((line) => line.old ?? line.new);
+}
 
 export function Mark({ kind }: { kind: Kind }): JSX.Element {
   return (
@@ -53,10 +72,12 @@ function Half({ row, kind }: { row: Row | null; kind: Kind | false }): JSX.Eleme
 export function SideBySide(sides: Record<"old" | "new", FunctionFacts | null>): JSX.Element {
   const [view, setView] = useState<View>(route.peek().view);
   const [old, now] = [sides.old, sides.new].map((facts) => (facts ? BigInt(facts.address) : undefined));
-  const { value: lines = [], error } = useAnswer(
+  const { value: paired, error } = useAnswer(
     async (client): Promise<Line[]> => JSON.parse(await client.ask("side_by_side", old, now, view)),
     [old, now, view],
   );
+  const isUnified = isNarrow.value;
+  const lines = useMemo(() => (isUnified ? unified(paired ?? []) : (paired ?? [])), [paired, isUnified]);
   const scroller = useScroller(LINE_HEIGHT);
   const [last, setLast] = useState(-1);
   /** Goes to the start of the next run of changed lines, and from the last to the first. */
@@ -100,8 +121,8 @@ export function SideBySide(sides: Record<"old" | "new", FunctionFacts | null>): 
         <div style={{ height: `${lines.length * LINE_HEIGHT}px`, paddingTop: `${first * LINE_HEIGHT}px` }}>
           {lines.slice(first, end).map((line, at) => (
             <div key={first + at} class="halves">
-              <Half row={line.old} kind={line.changed && "removed"} />
-              <Half row={line.new} kind={line.changed && "added"} />
+              {!(isUnified && line.new) && <Half row={line.old} kind={line.changed && "removed"} />}
+              {!(isUnified && !line.new) && <Half row={line.new} kind={line.changed && "added"} />}
             </div>
           ))}
         </div>

@@ -4,6 +4,7 @@ import type { App, DartFunction, Reference } from "../../package/index.js";
 import { button, make, problem } from "./dom.ts";
 import { parseExcerpt } from "./excerpt.ts";
 import { Panel } from "./panel.ts";
+import { VIEWS } from "./rows.ts";
 
 const MOST_RESULTS = 100;
 
@@ -37,6 +38,12 @@ export class Explorer {
     if (found) this.#visit(target?.startsWith("0x") ? Number(target) : found.address);
     else if (target) this.#showResults([problem(`No function is named ${target}.`)]);
     else this.#showResults(this.#limited(this.#app.functions(), (found) => this.#functionResult(found)));
+  }
+
+  setView(name: string | null): void {
+    this.#panel.view = VIEWS.find((view) => view === name) ?? "both";
+    const onShow = this.#trail.pop();
+    if (onShow !== undefined) this.#visit(onShow);
   }
 
   focus(): void {

@@ -1,4 +1,4 @@
-/** `<dartscope-viewer src function arch notes>`: the analyser on a hosted file, loaded when the reader asks. */
+/** `<dartscope-viewer src function view arch notes>`: the analyser on a hosted file, loaded when the reader asks. */
 
 import type { Arch } from "../../package/index.js";
 import { attachShell, button, define, download, make, problem } from "./dom.ts";
@@ -9,7 +9,7 @@ define(
   "dartscope-viewer",
   () =>
     class extends HTMLElement {
-      static observedAttributes = ["src", "arch", "notes", "function"];
+      static observedAttributes = ["src", "arch", "notes", "function", "view"];
 
       readonly #shell = attachShell(this);
       #explorer: Explorer | undefined;
@@ -28,6 +28,7 @@ define(
       attributeChangedCallback(name: string, before: string | null, after: string | null): void {
         if (before === after) return;
         if (name === "function") this.#explorer?.goTo(after);
+        else if (name === "view") this.#explorer?.setView(after);
         else this.#reset();
       }
 
@@ -59,6 +60,7 @@ define(
           this.#explorer = new Explorer(app);
           this.#shell.fallback.hidden = true;
           this.#shell.frame.replaceChildren(...this.#explorer.elements);
+          this.#explorer.setView(this.getAttribute("view"));
           this.#explorer.goTo(this.getAttribute("function"));
           this.#explorer.focus();
         } catch (error) {

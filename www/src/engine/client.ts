@@ -5,9 +5,12 @@ import type { Layout, Shape } from "../logic/graph-layout.ts";
 import type { Notes } from "../notes/edits.ts";
 import type { Engine } from "./engine.ts";
 import type * as model from "./model.ts";
+import type { Listener } from "./search.ts";
 import type { Ask } from "./worker.ts";
 
 export class Client {
+  #assets: Promise<model.Asset[]> | undefined;
+
   constructor(readonly engine: Engine) {}
 
   /** Any method of the module's `Session`, with its answer unparsed. */
@@ -22,6 +25,44 @@ export class Client {
       await this.engine.call((api) => api.open(files, arch, proxy(report))),
     );
     return { info, id, main };
+  }
+
+  /** The summary as it is once names have been added. */
+  async summary(): Promise<model.Summary> {
+    const [info, id, main] = JSON.parse(await this.ask("summary"));
+    return { info, id, main };
+  }
+
+  /** The source of the files that did not open as compiled code, if they are a debug build. */
+  async openSources(): Promise<model.Sources | null> {
+    const found = JSON.parse(await this.engine.call((api) => api.openSources()));
+    return found && { id: found[0], sources: found[1], packages: found[2] };
+  }
+
+  source(index: number): Promise<Uint8Array<ArrayBuffer>> {
+    return this.engine.call((api) => api.source(index)) as Promise<Uint8Array<ArrayBuffer>>;
+  }
+
+  assets(): Promise<model.Asset[]> {
+    this.#assets ??= this.engine.call((api) => api.assets()).then(JSON.parse);
+    return this.#assets;
+  }
+
+  async asset(index: number): Promise<Uint8Array<ArrayBuffer>> {
+    await this.assets();
+    return this.engine.call((api) => api.asset(index)) as Promise<Uint8Array<ArrayBuffer>>;
+  }
+
+  stringsNaming(path: string): Promise<model.Link[]> {
+    return this.ask("strings_naming", path).then(JSON.parse);
+  }
+
+  searchCode(text: string, goesOn: Listener): Promise<void> {
+    return this.engine.call((api) => api.searchCode(text, proxy(goesOn)));
+  }
+
+  async namesakes({ name, library }: model.FunctionFacts): Promise<number[]> {
+    return [...(await this.ask("namesakes", name, library))];
   }
 
   index(report: (done: number) => void): Promise<void> {
@@ -57,8 +98,9 @@ export class Client {
     return [...(await this.ask("tree_path", BigInt(address)))];
   }
 
-  packages(): Promise<model.PackageSize[]> {
-    return this.ask("packages").then(JSON.parse);
+  async packages(): Promise<model.Package[]> {
+    const all: [model.Package, number | null][] = JSON.parse(await this.engine.call((api) => api.packages()));
+    return all.map(([facts, node]) => ({ ...facts, node: node ?? undefined }));
   }
 
   leads(): Promise<model.Leads[]> {

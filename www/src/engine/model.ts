@@ -122,6 +122,7 @@ export interface Item {
   count: number | null;
   node: [id: number, depth: number] | null;
   site: [address: number, use: string, possible: boolean] | null;
+  code: Span[] | null;
 }
 
 export interface Query {
@@ -129,6 +130,7 @@ export interface Query {
   text: string;
   toggled?: number[];
   address?: number;
+  package?: number;
 }
 
 export interface Page {
@@ -136,12 +138,44 @@ export interface Page {
   items: Item[];
 }
 
-export interface PackageSize {
-  node: number;
+export interface Package {
   name: string;
   origin: Origin;
-  functions: number;
-  bytes: number;
+  size: number | null;
+  share: number | null;
+  functions: number | null;
+  libraries: string[];
+  /** Its node in the tree. */
+  node?: number;
+}
+
+export interface Asset {
+  path: string;
+  location: string;
+  size: number;
+}
+
+export interface SourceFile {
+  url: string;
+  path: string;
+  origin: Origin;
+  size: number;
+}
+
+/** What a debug build has instead of a summary. */
+export interface Sources {
+  id: string;
+  sources: SourceFile[];
+  packages: Package[];
+}
+
+export interface Hit {
+  address: number | null;
+  name: string | null;
+  library: string | null;
+  line?: number;
+  origin: Origin;
+  text: string;
 }
 
 export type Topic = "urls" | "keys" | "http" | "certificates" | "crypto" | "storage" | "channels" | "ffi";

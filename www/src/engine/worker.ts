@@ -1,10 +1,11 @@
 /** The worker that runs the WebAssembly module. engine.ts is its other end. */
 
 import { expose } from "comlink";
-import init, { Session } from "../../generated/dartscope.js";
+import init, { Contents, Session } from "../../generated/dartscope.js";
 import { layOut } from "../logic/graph-layout.ts";
 import { exportFile } from "../share/export-file.ts";
 import type { NamedFile, Stage } from "./model.ts";
+import { type Listener, searchCode } from "./search.ts";
 
 /** How long background work goes on before waiting requests get their turn. */
 const SLICE_MS = 8;
@@ -18,11 +19,14 @@ export type Ask = <Q extends Question>(
 ) => Promise<ReturnType<Session[Q]>>;
 
 let session: Session | undefined;
+let contents: Contents | undefined;
 
-function opened(): Session {
-  if (!session) throw new Error("No app is open.");
-  return session;
+function need<T>(part: T | undefined): T {
+  if (!part) throw new Error("No app is open.");
+  return part;
 }
+
+const opened = (): Session => need(session);
 
 /** Unlike a timer, a message is not delayed. */
 function nextTask(): Promise<unknown> {
@@ -40,8 +44,9 @@ const api = {
 
   open(files: NamedFile[], arch: string | undefined, report: (stage: Stage, done: number) => void): string {
     const paths = files.map(({ path }) => path);
-    const contents = files.map(({ file }) => file);
-    session = new Session(paths, contents, arch, (stage, done) => report(stage as Stage, done));
+    const blobs = files.map(({ file }) => file);
+    contents = new Contents(paths, blobs);
+    session = new Session(paths, blobs, arch, (stage, done) => report(stage as Stage, done));
     return session.summary();
   },
 
@@ -64,6 +69,13 @@ const api = {
 
   exportFile: (format: string, addresses: number[], goesOn: (done: number) => boolean) =>
     exportFile(opened(), format, addresses, goesOn),
+
+  packages: () => opened().packages(need(contents)),
+  assets: () => need(contents).assets(),
+  asset: (index: number) => need(contents).asset(index),
+  openSources: () => need(contents).open_sources(),
+  source: (index: number) => need(contents).source(index),
+  searchCode: (text: string, goesOn: Listener) => searchCode(session, need(contents), text, goesOn),
 
   layOut,
 };

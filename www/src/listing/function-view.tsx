@@ -2,12 +2,12 @@
 
 import type { JSX } from "preact";
 import { useLayoutEffect } from "preact/hooks";
-import type { Code } from "../engine/model.ts";
+import type { Code, FunctionFacts } from "../engine/model.ts";
 import { counted, rebased } from "../logic/format.ts";
 import { classLink, functionLink } from "../logic/links.ts";
 import { VIEWS } from "../logic/route.ts";
 import { showShare } from "../share/share-dialog.tsx";
-import { code, missing } from "../state/code.ts";
+import { code, followed, missing } from "../state/code.ts";
 import * as commands from "../state/commands.tsx";
 import { adjust, base, route } from "../state/navigation.ts";
 import { Choices } from "../ui/choices.tsx";
@@ -16,36 +16,51 @@ import { IconButton } from "../ui/icon.tsx";
 import { OriginTag } from "../ui/item.tsx";
 import { Spans } from "../ui/spans.tsx";
 import { GraphView } from "./graph.tsx";
-import { ListingView } from "./listing.tsx";
+import { FindInListing, ListingView } from "./listing.tsx";
 
 function ClassName({ id }: { id: number }): JSX.Element {
   const { value } = useAnswer((client) => client.items([classLink(id)]), [id]);
   return <Spans spans={value?.[0]?.spans ?? []} />;
 }
 
-function Heading({ facts, listing }: Code): JSX.Element {
-  const marked = facts.aliases.map((alias) =>
-    facts.inferred_aliases?.includes(alias) ? `≈${alias}` : alias,
+/** The other name of this code that the user followed to get here, if they did. */
+function followedAlias({ address, name, aliases }: FunctionFacts): string | undefined {
+  const last = followed.value;
+  if (last?.link !== functionLink(address)) return undefined;
+  // A call shows a member without its class, and a constructor without `new`.
+  const fitting = [name, ...aliases].filter((one) =>
+    [".", " "].some((gap) => (gap + one).endsWith(gap + last.name)),
   );
-  const aliases = marked.length > 3 ? [...marked.slice(0, 3), `${marked.length - 3} more`] : marked;
+  const alias = fitting.length === 1 ? fitting[0] : fitting.find((one) => one === last.name);
+  return alias === name ? undefined : alias;
+}
+
+function Heading({ facts, listing }: Code): JSX.Element {
+  const alias = followedAlias(facts);
+  const isInferred = (name: string): boolean => facts.inferred_aliases?.includes(name) ?? false;
+  const others = [facts.name, ...facts.aliases].filter((name) => name !== (alias ?? facts.name));
+  const marked = others.map((name) => (isInferred(name) ? `≈${name}` : name));
+  const names = marked.length > 3 ? [...marked.slice(0, 3), `${marked.length - 3} more`] : marked;
   const remarks = [
-    aliases.length > 0 && `Also the code of ${aliases.join(", ")}.`,
+    others.length > 0 && `${counted(others.length + 1)} functions share this code: also ${names.join(", ")}.`,
     facts.name_reason,
     listing.limitation,
   ];
   return (
     <div class="heading">
       <h2 class="mono">
-        <Spans spans={listing.signature} />
+        <Spans
+          spans={alias ? [{ kind: "function", text: alias, inferred: isInferred(alias) }] : listing.signature}
+        />
       </h2>
       <p class="heading-facts">
-        <OriginTag origin={facts.origin} />
-        {facts.library && (
+        {!alias && <OriginTag origin={facts.origin} />}
+        {!alias && facts.library && (
           <span class="shrinks" title={facts.library}>
             {facts.library}
           </span>
         )}
-        {facts.class_id !== null && (
+        {!alias && facts.class_id !== null && (
           <span class="shrinks">
             <ClassName id={facts.class_id} />
           </span>
@@ -113,6 +128,7 @@ export function FunctionView(): JSX.Element {
     <>
       <Heading {...shown} />
       <Tools {...shown} />
+      {!isGraph && <FindInListing />}
       {isGraph ? <GraphView /> : <ListingView />}
     </>
   );

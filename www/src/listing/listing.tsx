@@ -4,7 +4,7 @@ import type { JSX } from "preact";
 import { useEffect, useLayoutEffect, useMemo } from "preact/hooks";
 import type { Row } from "../engine/model.ts";
 import { arrowsOf } from "../logic/arrows.ts";
-import { rebased } from "../logic/format.ts";
+import { rebased, textOf } from "../logic/format.ts";
 import { addressLink, sourceLink } from "../logic/links.ts";
 import { columnsOf } from "../logic/rows.ts";
 import { noteIn } from "../notes/edits.ts";
@@ -12,6 +12,7 @@ import * as state from "../state/code.ts";
 import { base } from "../state/navigation.ts";
 import { notes } from "../state/notes.ts";
 import { closeCard } from "../state/overlays.ts";
+import { FindBar } from "../ui/find-bar.tsx";
 import { useScroller } from "../ui/hooks.ts";
 import { Icon } from "../ui/icon.tsx";
 import { Spans } from "../ui/spans.tsx";
@@ -41,6 +42,20 @@ function Gutter({ row }: { row: Row }): JSX.Element {
         <Spans spans={line} listing={UNPICKABLE} />
       </span>
     </span>
+  );
+}
+
+export function FindInListing(): JSX.Element {
+  const [rows, shown] = [state.rows.value, state.shown.value];
+  const textOfRow = (row?: Row): string =>
+    textOf(row?.spans) + (row?.comment ? `; ${textOf(row.comment)}` : "");
+  return (
+    <FindBar
+      lines={() => shown.map((index) => textOfRow(rows[index]))}
+      source={shown}
+      row={state.position.value}
+      goTo={(position) => state.moveCursor(shown[position] ?? 0)}
+    />
   );
 }
 

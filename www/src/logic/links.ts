@@ -6,6 +6,14 @@ export const functionLink = (address: number): Link => `fn:0x${address.toString(
 export const addressLink = (address: number): Link => `at:0x${address.toString(16)}`;
 export const sourceLink = (address: number): Link => `source:0x${address.toString(16)}`;
 export const classLink = (id: number): Link => `class:${id}`;
+export const assetLink = (index: number): Link => `asset:${index}`;
+/** One of a debug build's source files, or a line in it. */
+export const fileLink = (index: number, line?: number): Link => `file:${index}${line ? `:${line}` : ""}`;
+
+export function placeInFile(link: Link | undefined): [index: number, line: number | undefined] {
+  const [, index, line] = /^file:(\d+)(?::(\d+))?$/.exec(link ?? "") ?? [];
+  return [Number(index ?? 0), line ? Number(line) : undefined];
+}
 
 export function kindOf(link: Link): string {
   return link.slice(0, link.indexOf(":"));

@@ -4,13 +4,13 @@ import type { Link } from "../engine/model.ts";
 
 export const VIEWS = ["statements", "both", "instructions"] as const;
 export type View = (typeof VIEWS)[number];
-export const LISTS = ["functions", "classes", "strings", "pool", "notes"] as const;
+export const LISTS = ["functions", "classes", "strings", "pool", "assets", "notes"] as const;
 export type ListName = (typeof LISTS)[number];
 
 export interface Route {
   /** The start of the id of the snapshot that the links belong to. */
   app?: string;
-  /** A function, an instruction or a class. */
+  /** A function, an instruction, a class, an asset or a source file. */
   show?: Link;
   view: View;
   graph: boolean;

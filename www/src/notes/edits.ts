@@ -1,12 +1,14 @@
 /** Notes as docs/notes.md describes them, and changes to them. */
 
-export const SECTIONS = ["bookmarks", "names", "comments"] as const;
+export const SECTIONS = ["bookmarks", "names", "comments", "packages"] as const;
 export type Section = (typeof SECTIONS)[number];
 
-export interface Notes extends Record<Section, Record<string, string>> {
+export interface Notes extends Record<Exclude<Section, "packages">, Record<string, string>> {
   format: "dartscope-notes";
   version: number;
   snapshot: string;
+  /** Absent while no package is marked. */
+  packages?: Record<string, string>;
 }
 
 /** A change to one note. `before` is what its author saw there; undefined is no note. */
@@ -22,13 +24,14 @@ export function emptyNotes(snapshot: string): Notes {
 }
 
 export function noteIn(notes: Notes, section: Section, key: string): string | undefined {
-  return Object.hasOwn(notes[section], key) ? notes[section][key] : undefined;
+  const entries = notes[section] ?? {};
+  return Object.hasOwn(entries, key) ? entries[key] : undefined;
 }
 
 /** The edits that make these notes from none. */
 export function editsIn(notes: Notes): Edit[] {
   return SECTIONS.flatMap((section) =>
-    Object.entries(notes[section]).map(([key, after]) => ({ section, key, before: undefined, after })),
+    Object.entries(notes[section] ?? {}).map(([key, after]) => ({ section, key, before: undefined, after })),
   );
 }
 
@@ -44,8 +47,13 @@ export interface Merged {
 }
 
 export function merge(notes: Notes, edits: Edit[]): Merged {
-  const copy = (section: Section): Map<string, string> => new Map(Object.entries(notes[section]));
-  const maps = { names: copy("names"), comments: copy("comments"), bookmarks: copy("bookmarks") };
+  const copy = (section: Section): Map<string, string> => new Map(Object.entries(notes[section] ?? {}));
+  const maps = {
+    names: copy("names"),
+    comments: copy("comments"),
+    bookmarks: copy("bookmarks"),
+    packages: copy("packages"),
+  };
   const merged: Merged = { notes: { ...notes }, applied: [], conflicts: [] };
   for (const edit of edits) {
     const map = maps[edit.section];
@@ -60,5 +68,6 @@ export function merge(notes: Notes, edits: Edit[]): Merged {
     merged.applied.push({ ...edit, before });
   }
   for (const section of SECTIONS) merged.notes[section] = Object.fromEntries(maps[section]);
+  if (maps.packages.size === 0) delete merged.notes.packages;
   return merged;
 }

@@ -46,7 +46,7 @@ export class Notebook {
 
   /** Adds the notes of a file to these. */
   load(file: Notes): number {
-    this.#loaded.value = { ...this.#loaded.value, ...file };
+    this.#loaded.value = { ...this.#loaded.value, ...file, packages: undefined };
     return this.edit(editsIn(file));
   }
 

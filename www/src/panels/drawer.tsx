@@ -1,20 +1,23 @@
-/** The panel under the code: the references to something, or the calls around a function. */
+/** The panel under the code: the references to something, the calls around a function, or a search in code. */
 
 import type { JSX } from "preact";
 import { useLayoutEffect } from "preact/hooks";
 import type { Item, Link } from "../engine/model.ts";
-import { counted, rebased } from "../logic/format.ts";
+import { AssetButton } from "../files/assets.tsx";
+import { counted, rebased, textOf } from "../logic/format.ts";
 import { addressLink, kindOf } from "../logic/links.ts";
+import { searchPanel } from "../state/code-search.ts";
 import { showCalls, showReferences } from "../state/commands.tsx";
 import { adjust, base, go, route } from "../state/navigation.ts";
 import { Choices } from "../ui/choices.tsx";
 import { useAnswer } from "../ui/hooks.ts";
 import { IconButton } from "../ui/icon.tsx";
-import { ItemText, OriginTag } from "../ui/item.tsx";
+import { OriginTag } from "../ui/item.tsx";
 import { ListView, useItems } from "../ui/list.tsx";
 import { Spans } from "../ui/spans.tsx";
 import { Splitter } from "../ui/splitter.tsx";
 import { CallTrees, kindOfUse } from "./calls.tsx";
+import { CodeSearchPanel, PLACE_HEIGHT } from "./code-search.tsx";
 
 const close = (): void => adjust({ refs: undefined, calls: undefined });
 
@@ -32,6 +35,7 @@ function Bar({ link, total }: { link: Link; total?: number }): JSX.Element {
       <span class="item-text mono">
         <Spans spans={value?.[0]?.spans ?? []} />
       </span>
+      {value?.[0]?.kind === "string" && <AssetButton item={value[0]} />}
       {total !== undefined && <span class="count">{counted(total, "place")}</span>}
       <IconButton icon="close" label="Close the panel" onClick={close} />
     </div>
@@ -40,7 +44,7 @@ function Bar({ link, total }: { link: Link; total?: number }): JSX.Element {
 
 function References({ link }: { link: Link }): JSX.Element {
   const visit = ({ site }: Item): void => go({ show: addressLink(site?.[0] ?? 0) });
-  const list = useItems({ list: "references", text: link }, visit);
+  const list = useItems({ list: "references", text: link }, visit, PLACE_HEIGHT);
   // The user came here to choose a place, unless they are walking down another list.
   useLayoutEffect(() => {
     if (!document.activeElement?.closest(".sidebar")) list.scroller.ref.current?.focus();
@@ -50,13 +54,19 @@ function References({ link }: { link: Link }): JSX.Element {
       <Bar link={link} total={list.total} />
       <ListView list={list} label="References" empty="No code was found that uses this.">
         {(item) => (
-          <>
-            <span class="offset mono">{rebased(item.site?.[0] ?? 0, base.value)}</span>
-            <span class="use">{kindOfUse(item)}</span>
-            <ItemText item={item} />
-            <span class="detail">{item.detail}</span>
-            <OriginTag origin={item.origin} package={item.package} />
-          </>
+          <span class="two-lines">
+            <span class="item-text mono" title={textOf(item.code ?? [])}>
+              <Spans spans={item.code ?? item.spans} inert />
+            </span>
+            <span class="place">
+              <span class="offset mono">{rebased(item.site?.[0] ?? 0, base.value)}</span>
+              <span class="item-text" title={item.detail}>
+                {kindOfUse(item)} in {textOf(item.spans)} {item.remark}
+              </span>
+              <span class="detail">{item.detail}</span>
+              <OriginTag origin={item.origin} package={item.package} />
+            </span>
+          </span>
         )}
       </ListView>
     </>
@@ -65,7 +75,8 @@ function References({ link }: { link: Link }): JSX.Element {
 
 export function Drawer(): JSX.Element | null {
   const { refs, calls } = route.value;
-  if (!refs && !calls) return null;
+  if (!refs && !calls)
+    return searchPanel.value ? <CodeSearchPanel linkOf={({ address }) => addressLink(address ?? 0)} /> : null;
   return (
     <section class="drawer" aria-label={calls ? "Calls" : "References"}>
       <Splitter pane="drawer" label="Height of the panel" />

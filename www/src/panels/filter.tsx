@@ -10,11 +10,15 @@ interface FilterProps {
   list: List<unknown>;
   /** Whether the list's length means something to the user. */
   counts?: boolean;
+  /** What can be typed. */
+  takes?: string;
 }
 
 /** The box over a list. Down and Enter go on into the list. */
-export function Filter({ what, text, setText, list, counts }: FilterProps): JSX.Element {
+export function Filter({ what, text, setText, list, counts, takes }: FilterProps): JSX.Element {
   const onKeyDown = (event: KeyboardEvent): void => {
+    // In a dialog, Escape closes it at once.
+    if (event.key === "Escape" && (event.target as Element).closest("dialog")) return;
     if (event.key === "Escape" && text) setText("");
     else if (["ArrowDown", "Enter", "Escape"].includes(event.key)) list.scroller.ref.current?.focus();
     else return;
@@ -26,7 +30,7 @@ export function Filter({ what, text, setText, list, counts }: FilterProps): JSX.
       <input
         aria-label={`Filter ${what}`}
         placeholder={`Filter ${what}`}
-        title="Words, or a /regular expression/"
+        title={takes ?? "Words, or a /regular expression/"}
         autocomplete="off"
         autocapitalize="off"
         spellcheck={false}

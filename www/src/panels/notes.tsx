@@ -16,7 +16,12 @@ import { Icon, IconButton, type IconName } from "../ui/icon.tsx";
 import { ListView, useList } from "../ui/list.tsx";
 import { Spans } from "../ui/spans.tsx";
 
-const ICONS: Record<Section, IconName> = { bookmarks: "bookmark", names: "rename", comments: "comment" };
+const ICONS: Record<Section, IconName> = {
+  bookmarks: "bookmark",
+  names: "rename",
+  comments: "comment",
+  packages: "star",
+};
 const MOST_CONFLICTS_SHOWN = 50;
 
 function placeOf(key: string): string {
@@ -83,7 +88,11 @@ export function NotesPanel({ app }: { app: Opened }): JSX.Element {
           <>
             <Icon name={ICONS[section]} />
             <span class="two-lines">
-              <span class="item-text">{visible(after || "Bookmark")}</span>
+              <span class="item-text">
+                {section === "packages" && after === "own"
+                  ? "The app's own package"
+                  : visible(after || "Bookmark")}
+              </span>
               <span class="item-text muted">
                 {placeOf(key)} <Spans spans={items?.get(key)?.spans ?? []} inert />
               </span>

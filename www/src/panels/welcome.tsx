@@ -8,6 +8,7 @@ import { chooseFiles, chooseFolder, openSample } from "../state/intake.ts";
 import { cancelLoading, failure, loading } from "../state/session.ts";
 import { switchTheme } from "../state/settings.ts";
 import { Icon, IconButton } from "../ui/icon.tsx";
+import { AwaitedApp, RecentApps } from "./recent.tsx";
 
 const STAGES: Record<Stage, string> = {
   searching: "Looking for compiled Dart",
@@ -62,6 +63,7 @@ export function Welcome(): JSX.Element {
         dartscope
       </h1>
       <p class="tagline">Read a Flutter app's compiled Dart as annotated functions.</p>
+      {!loading.value && !failed && <AwaitedApp />}
       <div class="drop-zone">{loading.value ? <Progress /> : <Invitation />}</div>
       {failed && (
         <div class="failure" role="alert">
@@ -74,6 +76,7 @@ export function Welcome(): JSX.Element {
           )}
         </div>
       )}
+      <RecentApps />
       <p class="sample">
         <button type="button" class="text-button" onClick={openSample}>
           Try a sample
@@ -81,7 +84,10 @@ export function Welcome(): JSX.Element {
         <span class="muted">{SAMPLE_CREDIT}</span>
       </p>
       {!isSingleFile() && (
-        <p>
+        <p class="welcome-links">
+          <a class="text-button" href="docs/guide.html">
+            Read the guide
+          </a>
           <a class="text-button" href="examples/arguments-descriptors.html">
             Read an example write-up
           </a>

@@ -1,6 +1,7 @@
 /** The page with an app open: lists, code and overview side by side, or one at a time in a narrow window. */
 
-import type { JSX } from "preact";
+import type { ComponentChildren, JSX } from "preact";
+import { AssetView } from "../files/assets.tsx";
 import { FunctionView } from "../listing/function-view.tsx";
 import { numberIn } from "../logic/links.ts";
 import { pane, route } from "../state/navigation.ts";
@@ -16,30 +17,41 @@ import { Sidebar } from "./sidebar.tsx";
 import { TopBar } from "./top-bar.tsx";
 import { Progress } from "./welcome.tsx";
 
+function Subject(): JSX.Element {
+  const { show } = route.value;
+  const [classId, asset] = [numberIn(show, "class"), numberIn(show, "asset")];
+  if (asset !== undefined) return <AssetView key={asset} index={asset} />;
+  return classId === undefined ? <FunctionView /> : <ClassView id={classId} />;
+}
+
 function Middle(): JSX.Element {
-  const classId = numberIn(route.value.show, "class");
   return (
     <main class="pane middle">
-      <div class="subject">{classId === undefined ? <FunctionView /> : <ClassView id={classId} />}</div>
+      <div class="subject">
+        <Subject />
+      </div>
       <Drawer />
     </main>
   );
 }
 
-export function Workbench({ app }: { app: Opened }): JSX.Element {
-  const { sidebar, overview, drawer, overviewOpen } = settings.value;
+/** Lays out three panes, with the switch between them that a narrow window needs. */
+export function Panes({
+  hasOverview,
+  children,
+}: {
+  hasOverview: boolean;
+  children: ComponentChildren;
+}): JSX.Element {
+  const { sidebar, overview, drawer } = settings.value;
   const sizes = { "--sidebar": `${sidebar}px`, "--overview": `${overview}px`, "--drawer": `${drawer}px` };
   const choose = (name: typeof pane.value): void => {
     pane.value = name;
   };
   return (
-    <div class="workbench">
-      <TopBar app={app} />
-      <NotesAlerts app={app} />
-      <div class={`panes showing-${pane.value}${overviewOpen ? "" : " no-overview"}`} style={sizes}>
-        <Sidebar app={app} />
-        <Middle />
-        <Overview app={app} />
+    <>
+      <div class={`panes showing-${pane.value}${hasOverview ? "" : " no-overview"}`} style={sizes}>
+        {children}
       </div>
       <nav class="pane-switch" aria-label="Panes">
         <Choices
@@ -51,6 +63,20 @@ export function Workbench({ app }: { app: Opened }): JSX.Element {
         />
       </nav>
       <Progress />
+    </>
+  );
+}
+
+export function Workbench({ app }: { app: Opened }): JSX.Element {
+  return (
+    <div class="workbench">
+      <TopBar app={app} />
+      <NotesAlerts app={app} />
+      <Panes hasOverview={settings.value.overviewOpen}>
+        <Sidebar app={app} />
+        <Middle />
+        <Overview app={app} />
+      </Panes>
       <LinkCard />
     </div>
   );

@@ -4,16 +4,15 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import listingScript from "../../generated/package/dartscope-listing.js?raw";
 import type { Code } from "../engine/model.ts";
-import { download, stemOf } from "../logic/files.ts";
+import { download } from "../logic/files.ts";
 import { VIEWS, type View } from "../logic/route.ts";
-import { editsIn } from "../notes/edits.ts";
 import * as state from "../state/code.ts";
-import { exportNotes } from "../state/notes.ts";
-import { closeCard, dialog } from "../state/overlays.ts";
+import { closeCard, dialog, report } from "../state/overlays.ts";
 import { type Opened, opened } from "../state/session.ts";
 import { Choices } from "../ui/choices.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { useAnswer } from "../ui/hooks.ts";
+import { livePaths, saveLiveZip } from "./live-zip.ts";
 import { Preview } from "./preview.tsx";
 import {
   calleesOf,
@@ -34,16 +33,17 @@ const ABOUT: Record<Form, string> = {
   Markdown: "A block of code, for sites that strip HTML.",
   text: "Plain text, for anywhere.",
   interactive: "Cards, folds and links, without the app. Host the script beside your page.",
-  live: "The analyser, loaded when the reader asks. Host the app and the npm package's files beside your page.",
+  live: "The analyser, loaded when the reader asks. Unpack the zip, which holds the app too, beside your page.",
 };
 
-function viewerAttributes({ title, info, notebook }: Opened, place: number): Request["attributes"] {
-  const hasNotes = editsIn(notebook.notes.value).length > 0;
+function viewerAttributes(app: Opened, place: number, view: View): Request["attributes"] {
+  const { src, notes } = livePaths(app);
   return {
-    src: encodeURIComponent(title),
+    src,
     function: hex(place),
-    arch: info.architectures.length > 1 ? info.arch : undefined,
-    notes: hasNotes ? encodeURIComponent(`${stemOf(title)}.notes.json`) : undefined,
+    view,
+    arch: app.info.architectures.length > 1 ? app.info.arch : undefined,
+    notes,
   };
 }
 
@@ -75,7 +75,7 @@ function Actions({ app, snippet }: { app: Opened; snippet: Snippet }): JSX.Eleme
       {excerpt &&
         saver("Save script", () => download("dartscope-listing.js", listingScript, "text/javascript"))}
       {excerpt && saver("Save excerpt", () => download("excerpt.json", excerpt, "application/json"))}
-      {request.attributes.notes && saver("Save notes", () => exportNotes(app))}
+      {request.form === "live" && saver("Save .zip", () => saveLiveZip(app, code).catch(report))}
       {saver(`Save .${extension}`, () => download(`listing.${extension}`, code, "text/plain"))}
       <button type="button" class="button primary" onClick={copy}>
         {outcome ? "Copied" : "Copy"}
@@ -96,7 +96,7 @@ function ShareDialog({ app, code: { facts, listing } }: { app: Opened; code: Cod
   const passage = scope === "selection" ? range : { first: facts.address };
   const callees = calleesOf(scope === "selection" ? selected : listing.rows, facts.address);
   const request: Request = { form, view, passages: [passage], attributes: {} };
-  if (form === "live") request.attributes = viewerAttributes(app, passage.first);
+  if (form === "live") request.attributes = viewerAttributes(app, passage.first, view);
   if (form === "interactive") {
     const highlight =
       hasSelection && scope === "function" ? `${hex(range.first)}-${hex(range.last)}` : undefined;

@@ -9,6 +9,9 @@ import type { View } from "../logic/route.ts";
 export const FORMS = ["HTML", "Markdown", "text", "interactive", "live"] as const;
 export type Form = (typeof FORMS)[number];
 
+/** Where a live viewer's files go, beside the post. */
+export const LIVE_FOLDER = "dartscope/";
+
 const MOST_CALLEES = 8;
 
 /** A function by an address in it, or with `last` a run of its rows. */
@@ -57,7 +60,7 @@ export async function makeSnippet(client: Client, request: Request): Promise<Sni
   const html = await make("html");
   if (form === "HTML") return { request, code: html, html };
   if (form === "live") {
-    const script = '<script type="module" src="dartscope-viewer.js"></script>\n';
+    const script = `<script type="module" src="${LIVE_FOLDER}dartscope-viewer.js"></script>\n`;
     return { request, code: script + viewerMarkup(html, attributes), html };
   }
   const [script, excerpt] = ['<script defer src="dartscope-listing.js"></script>\n', await make("excerpt")];

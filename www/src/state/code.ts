@@ -20,6 +20,8 @@ export interface Cursor {
 }
 
 export const code = signal<Code | undefined>(undefined);
+/** The last link that was followed, with the name that it showed. */
+export const followed = signal<{ link: Link; name: string } | undefined>(undefined);
 /** Why there is no code to show. */
 export const missing = signal<string | undefined>(undefined);
 export const openFolds = signal<ReadonlySet<number>>(new Set());

@@ -14,7 +14,7 @@ import {
 } from "../logic/links.ts";
 import { noteIn, type Section } from "../notes/edits.ts";
 import { Prompt } from "../ui/prompt.tsx";
-import { code, cursorRow, lit } from "./code.ts";
+import { code, cursorRow, followed, lit } from "./code.ts";
 import { base, go, route } from "./navigation.ts";
 import { card, closeCard, dialog, hoveredLink, report, showCard } from "./overlays.ts";
 import { opened } from "./session.ts";
@@ -23,6 +23,7 @@ import { opened } from "./session.ts";
 export function linkOnShow(): Link | undefined {
   const { show } = route.value;
   if (show && kindOf(show) === "class") return show;
+  if (show && kindOf(show) === "asset") return undefined;
   return code.value && functionLink(code.value.facts.address);
 }
 
@@ -40,7 +41,8 @@ function cursorAddress(): number | undefined {
 }
 
 /** Goes to a place, lists the uses of data, and explains anything else. */
-export function follow(link: Link, element?: Element | null): void {
+export function follow(link: Link, element?: Element | null, name = element?.textContent): void {
+  if (isPlace(link)) followed.value = name ? { link, name } : undefined;
   if (isPlace(link)) go({ show: link });
   else if (isData(link)) showReferences(link);
   else if (element && !isLocal(link)) showCard(link, element, true);
@@ -50,7 +52,15 @@ export function showReferences(link = linkInHand(hasReferences)): void {
   if (link) go({ refs: link, calls: undefined });
 }
 
-export function showCalls(link = linkInHand((one) => kindOf(one) === "fn")): void {
+/** From a function's references, its calls are the next tab: the row that happens to be active is not meant. */
+function functionInHand(): Link | undefined {
+  const isFunction = (link: Link): boolean => kindOf(link) === "fn";
+  const subject = route.value.refs ?? route.value.calls;
+  const isInPanel = !hoveredLink() && document.activeElement?.closest(".drawer .list");
+  return isInPanel && subject && isFunction(subject) ? subject : linkInHand(isFunction);
+}
+
+export function showCalls(link = functionInHand()): void {
   if (link) go({ calls: link, refs: undefined });
 }
 

@@ -3,16 +3,19 @@
 import { VIEWS } from "../logic/route.ts";
 import { Help } from "../panels/help.tsx";
 import { Search } from "../panels/search.tsx";
+import { showFindBar } from "../ui/find-bar.tsx";
+import { showCodeSearch } from "./code-search.ts";
 import * as commands from "./commands.tsx";
 import { adjust, back, route } from "./navigation.ts";
 import { card, closeCard, dialog } from "./overlays.ts";
-import { cancelLoading, loading, opened } from "./session.ts";
+import { cancelLoading, debugBuild, loading, opened } from "./session.ts";
 import { toggleOverview } from "./settings.ts";
 
 export interface Shortcut {
   keys: string[];
   does: string;
-  run(key: string): void;
+  /** False leaves the key to the browser. */
+  run(key: string): unknown;
 }
 
 export function showSearch(): void {
@@ -23,8 +26,12 @@ export function showHelp(): void {
   dialog.value = <Help shortcuts={SHORTCUTS} />;
 }
 
+const FIND: Shortcut = { keys: ["Ctrl+F"], does: "Find in what is on show", run: showFindBar };
+
 const SHORTCUTS: Shortcut[] = [
   { keys: ["/", "Ctrl+K"], does: "Search", run: showSearch },
+  { keys: ["f"], does: "Search in code", run: () => showCodeSearch() },
+  FIND,
   { keys: ["g"], does: "Go to an address", run: commands.goToAddress },
   { keys: ["Escape"], does: "Go back", run: () => (card.value?.pinned ? closeCard() : back()) },
   { keys: ["x"], does: "References", run: () => commands.showReferences() },
@@ -45,6 +52,12 @@ const SHORTCUTS: Shortcut[] = [
   { keys: ["?"], does: "This help", run: showHelp },
 ];
 
+const DEBUG_SHORTCUTS: Shortcut[] = [
+  { keys: ["/", "Ctrl+K", "f"], does: "Search in the source", run: () => showCodeSearch() },
+  FIND,
+  { keys: ["Escape"], does: "Go back", run: back },
+];
+
 function nameOf(event: KeyboardEvent): string {
   // Some layouts type punctuation with AltGr, which reads as Ctrl and Alt.
   if (event.getModifierState("AltGraph")) return event.key;
@@ -58,11 +71,10 @@ export function onKeyDown(event: KeyboardEvent): void {
   if (event.defaultPrevented || event.isComposing || document.querySelector("dialog[open]")) return;
   const key = nameOf(event);
   if (loading.value && key === "Escape") cancelLoading();
-  else if (opened.value) {
+  else if (opened.value || debugBuild.value) {
     const isTyping = event.target instanceof Element && event.target.matches("input, select, textarea");
-    const shortcut = SHORTCUTS.find(({ keys }) => keys.includes(key));
-    if (!shortcut || (isTyping && key !== "Ctrl+K")) return;
-    event.preventDefault();
-    shortcut.run(key);
+    const shortcut = (opened.value ? SHORTCUTS : DEBUG_SHORTCUTS).find(({ keys }) => keys.includes(key));
+    if (!shortcut || (isTyping && !["Ctrl+K", "Ctrl+F"].includes(key))) return;
+    if (shortcut.run(key) !== false) event.preventDefault();
   }
 }

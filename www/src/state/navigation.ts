@@ -45,9 +45,12 @@ function arrive(next: Route): void {
   });
 }
 
+/** What a URL has of a snapshot's id. */
+export const keyOf = (snapshot: string): string => snapshot.slice(0, 8);
+
 /** Starts on a newly opened snapshot: where the URL says if it is for this one, and else at `main`. */
 export function enter(snapshot: string, main: Link | null): void {
-  const app = snapshot.slice(0, 8);
+  const app = keyOf(snapshot);
   if (app !== home.app) base.value = 0n;
   home = { app, show: main ?? undefined };
   pane.value = route.value.app === app ? "code" : "overview";

@@ -1,15 +1,18 @@
 /** The app that is open: opening it, cancelling that, and opening it again when its worker dies. */
 
-import { batch, signal } from "@preact/signals";
+import { batch, computed, signal } from "@preact/signals";
+import { applyNames, type NameFiles } from "../builds/name-files.ts";
 import { Client } from "../engine/client.ts";
 import { Engine } from "../engine/engine.ts";
-import type { NamedFile, Stage, Summary } from "../engine/model.ts";
+import type { NamedFile, Sources, Stage, Summary } from "../engine/model.ts";
 import { titleOf } from "../logic/files.ts";
 import { messageOf } from "../logic/format.ts";
+import { fileLink } from "../logic/links.ts";
 import { notebookFor } from "../notes/browser-store.ts";
 import type { Notebook } from "../notes/notebook.ts";
-import { enter, go } from "./navigation.ts";
+import { enter, go, keyOf } from "./navigation.ts";
 import { closeDialog, notice, report, tell } from "./overlays.ts";
+import { remember } from "./recent.ts";
 
 /** A worker that dies again this soon would only go on dying. */
 const RELAPSE_MS = 20_000;
@@ -19,9 +22,18 @@ export interface Opened extends Summary {
   files: NamedFile[];
   title: string;
   notebook: Notebook;
+  names: NameFiles[];
 }
 
+export interface DebugBuild extends Sources {
+  client: Client;
+  title: string;
+}
+
+/** At most one of these two is set. */
 export const opened = signal<Opened | undefined>(undefined);
+export const debugBuild = signal<DebugBuild | undefined>(undefined);
+export const openClient = computed(() => (opened.value ?? debugBuild.value)?.client);
 export const loading = signal<{ title: string; stage: Stage; done: number; engine: Engine } | undefined>(
   undefined,
 );
@@ -38,14 +50,17 @@ let spare: Engine | undefined;
 let lastCrash = Number.NEGATIVE_INFINITY;
 
 export function fail(heading: string, error: unknown): void {
-  if (opened.value) tell(`${heading}. ${messageOf(error)}`, true);
+  if (openClient.value) tell(`${heading}. ${messageOf(error)}`, true);
   else failure.value = { heading, message: messageOf(error) };
 }
 
 function newEngine(): Engine {
   const engine: Engine = new Engine((error) => {
     if (engine === opened.value?.client.engine) recover(opened.value, error);
-    else if (engine === loading.value?.engine) {
+    else if (engine === debugBuild.value?.client.engine) {
+      debugBuild.value = undefined;
+      fail("The analyser stopped", error);
+    } else if (engine === loading.value?.engine) {
       fail(`The analyser stopped while reading ${loading.value.title}`, error);
       loading.value = undefined;
     } else if (engine === spare) {
@@ -61,7 +76,7 @@ export function warmUp(): void {
   spare ??= newEngine();
 }
 
-function recover({ files, info }: Opened, error: Error): void {
+function recover({ files, info, names }: Opened, error: Error): void {
   const isRelapse = performance.now() - lastCrash < RELAPSE_MS;
   lastCrash = performance.now();
   opened.value = undefined;
@@ -70,12 +85,12 @@ function recover({ files, info }: Opened, error: Error): void {
     // What was on show may be the cause.
     const retry = (): void => {
       go({ show: undefined, refs: undefined, calls: undefined, graph: false });
-      void open(files, info.arch);
+      void open(files, info.arch, names);
     };
     failure.value = { heading: "The analyser stopped again", message: messageOf(error), retry };
   } else {
     const told = `The analyser stopped and was started again. Your notes are kept. It said: ${messageOf(error)}`;
-    void open(files, info.arch).then(() => opened.value && tell(told, true));
+    void open(files, info.arch, names).then(() => opened.value && tell(told, true));
   }
 }
 
@@ -84,8 +99,43 @@ export function cancelLoading(): void {
   loading.value = undefined;
 }
 
+/** Puts what has just opened in the place of what was open. */
+function replaceOpen(app: Opened | undefined, build: DebugBuild | undefined): void {
+  openClient.value?.engine.stop();
+  closeDialog();
+  loading.value = undefined;
+  indexed.value = 0;
+  [opened.value, debugBuild.value] = [app, build];
+  document.title = `${(app ?? build)?.title} · dartscope`;
+}
+
+export function rememberApp({ id, title, info, files, names }: Opened): void {
+  remember({ key: keyOf(id), title, arch: info.arch, files, names });
+}
+
+function showDebugBuild(build: DebugBuild, files: NamedFile[]): void {
+  const main = build.sources.findIndex(({ url, origin }) => origin === "app" && url.endsWith("/main.dart"));
+  batch(() => {
+    replaceOpen(undefined, build);
+    enter(build.id, fileLink(Math.max(main, 0)));
+  });
+  remember({ key: keyOf(build.id), title: build.title, arch: undefined, files, names: [] });
+  warmUp();
+}
+
+/** Gives a new worker the names that the last one had, and says which of them no longer fit. */
+async function restoreNames(client: Client, names: NameFiles[]): Promise<string[]> {
+  const refusals: string[] = [];
+  for (const one of names) {
+    const refuse = (error: unknown): unknown =>
+      refusals.push(`${titleOf(one.files)} was not used. ${messageOf(error)}`);
+    await applyNames(client, one).catch(refuse);
+  }
+  return refusals;
+}
+
 /** Opens files in a new worker. The app that is open stays until they have opened. */
-export async function open(files: NamedFile[], arch?: string): Promise<void> {
+export async function open(files: NamedFile[], arch?: string, names: NameFiles[] = []): Promise<void> {
   cancelLoading();
   const [engine, title] = [spare ?? newEngine(), titleOf(files)];
   const client = new Client(engine);
@@ -95,19 +145,25 @@ export async function open(files: NamedFile[], arch?: string): Promise<void> {
     loading.value = { title, stage: "searching", done: 0, engine };
     failure.value = notice.value = undefined;
   });
+  const showProgress = (stage: Stage, done: number): void => {
+    if (isCurrent()) loading.value = { title, stage, done, engine };
+  };
   try {
-    const summary = await client.open(files, arch, (stage, done) => {
-      if (isCurrent()) loading.value = { title, stage, done, engine };
+    const found = await client.open(files, arch, showProgress).catch(async (error: unknown) => {
+      const sources = await client.openSources();
+      if (!sources) throw error;
+      return sources;
     });
-    opened.value?.client.engine.stop();
+    if ("sources" in found) return showDebugBuild({ ...found, client, title }, files);
+    const refusals = await restoreNames(client, names);
+    const summary = names.length > 0 ? await client.summary() : found;
+    const app = { ...summary, client, files, title, names, notebook: notebookFor(summary.id) };
     batch(() => {
-      closeDialog();
-      loading.value = undefined;
-      indexed.value = 0;
-      opened.value = { ...summary, client, files, title, notebook: notebookFor(summary.id) };
+      replaceOpen(app, undefined);
       enter(summary.id, summary.main);
     });
-    document.title = `${title} · dartscope`;
+    if (refusals.length > 0) tell(refusals.join(" "), true);
+    rememberApp(app);
     index(client).then(warmUp, report);
   } catch (error) {
     engine.stop();
@@ -117,8 +173,17 @@ export async function open(files: NamedFile[], arch?: string): Promise<void> {
   }
 }
 
-/** Runs the background work. Call it again, and raise `revision`, after adding names to the open app. */
-export function index(client: Client): Promise<void> {
+/** Shows the open app anew, after a change that makes the core start its background work again. */
+export function reindex(app: Opened): void {
+  batch(() => {
+    opened.value = { ...app };
+    indexed.value = 0;
+    revision.value++;
+  });
+  index(app.client).catch(report);
+}
+
+function index(client: Client): Promise<void> {
   return client.index((done) => {
     if (opened.value?.client === client) indexed.value = done;
   });

@@ -8,6 +8,7 @@ export interface Settings {
   version: 1;
   theme: "system" | "light" | "dark";
   overviewOpen: boolean;
+  keepsRecent: boolean;
   /** In pixels. */
   sidebar: number;
   overview: number;
@@ -18,9 +19,10 @@ const DEFAULTS: Settings = {
   version: 1,
   theme: "system",
   overviewOpen: true,
+  keepsRecent: false,
   sidebar: 300,
   overview: 330,
-  drawer: 230,
+  drawer: 260,
 };
 
 function stored(): Settings {
@@ -44,6 +46,11 @@ export function changeSettings(change: Partial<Settings>): void {
     // They still hold for this visit.
   }
 }
+
+// Another tab must neither go on keeping apps nor write the old choice back.
+addEventListener("storage", ({ key }) => {
+  if (key === KEY) settings.value = { ...settings.value, keepsRecent: stored().keepsRecent };
+});
 
 /** Going back to the system's own theme follows the system again. */
 export function switchTheme(): void {

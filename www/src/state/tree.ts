@@ -45,9 +45,10 @@ function reveal(node: number, toOpen: number[]): void {
   });
 }
 
-export function showPackage(node: number): void {
+/** Opens a package or a library in the tree. `above` are the nodes that it is in. */
+export function showNode(node: number, above: number[] = []): void {
   filterTree("");
-  reveal(node, [node]);
+  reveal(node, [node, ...above]);
   adjust({ list: "functions" });
   pane.value = "browse";
 }

@@ -1,5 +1,6 @@
 import type { ComponentChildren, JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
+import { route } from "../state/navigation.ts";
 import { closeDialog } from "../state/overlays.ts";
 import { IconButton } from "./icon.tsx";
 
@@ -11,6 +12,12 @@ interface DialogProps {
   children: ComponentChildren;
 }
 
+/** Code that is not drawn yet takes the focus when it is, if nothing else has it. */
+function focusCode(): void {
+  if (document.activeElement instanceof HTMLElement) document.activeElement.blur();
+  document.getElementById("code")?.focus({ preventScroll: true });
+}
+
 /** Modal for as long as it is rendered. The browser traps the focus and gives it back. */
 export function Dialog({ title, class: name, onClose = closeDialog, children }: DialogProps): JSX.Element {
   const ref = useRef<HTMLDialogElement>(null);
@@ -20,7 +27,12 @@ export function Dialog({ title, class: name, onClose = closeDialog, children }: 
     const input = element?.querySelector("input");
     input?.focus();
     input?.select();
-    return () => element?.close();
+    const before = route.peek();
+    return () => {
+      element?.close();
+      // A dialog that has led somewhere leaves the focus there, not on the button that last had it.
+      if (route.peek() !== before) focusCode();
+    };
   }, []);
   const cancel = (event: Event): void => {
     event.preventDefault();

@@ -3,7 +3,7 @@ import { useEffect, useLayoutEffect, useRef, useState } from "preact/hooks";
 import type { Client } from "../engine/client.ts";
 import { messageOf } from "../logic/format.ts";
 import { rowAfterKey, rowsInView, topToShow } from "../logic/scrolling.ts";
-import { opened, revision } from "../state/session.ts";
+import { openClient, revision } from "../state/session.ts";
 
 export interface Answer<T> {
   value?: T;
@@ -17,7 +17,7 @@ export interface Answer<T> {
 export function useAnswer<T>(ask: (client: Client) => Promise<T>, inputs: unknown[]): Answer<T> {
   const [answer, setAnswer] = useState<Answer<T>>({});
   const queue = useRef<Promise<unknown>>(Promise.resolve());
-  const client = opened.value?.client;
+  const client = openClient.value;
   useLayoutEffect(() => {
     let isWanted = true;
     queue.current = queue.current.then(async () => {

@@ -1,0 +1,39 @@
+/** The files that gave an app its names. They are kept, so that a new worker can be given them again. */
+
+import type { Client } from "../engine/client.ts";
+import type { NamedFile } from "../engine/model.ts";
+import { titleOf } from "../logic/files.ts";
+import { counted } from "../logic/format.ts";
+
+export interface NameFiles {
+  kind: "symbols" | "map" | "reference";
+  files: NamedFile[];
+}
+
+/** A worker's memory ends at 4 GiB, and a file is in it twice while it is read. */
+const LARGEST_FILE = 1 << 30;
+
+async function bytesOf({ file }: NamedFile): Promise<Uint8Array> {
+  if (file.size > LARGEST_FILE) throw new Error("It is larger than 1 GiB.");
+  return new Uint8Array(await file.arrayBuffer());
+}
+
+/** Gives the open app the names, and says what came of it. */
+export async function applyNames(client: Client, { kind, files }: NameFiles): Promise<string> {
+  if (kind === "reference") {
+    const [paths, contents] = [files.map(({ path }) => path), files.map(({ file }) => file)];
+    const count = await client.ask("add_reference", paths, contents);
+    return `${counted(count, "function")} named from ${titleOf(files)}. These names are inferred, and shown in italics.`;
+  }
+  // A build writes a file for each architecture, so one that fits is enough.
+  let refusal: unknown;
+  for (const file of files) {
+    try {
+      await client.ask(kind === "map" ? "add_obfuscation_map" : "add_symbols", await bytesOf(file));
+      return `${kind === "map" ? "Names are restored" : "Names and lines are now"} from ${titleOf([file])}.`;
+    } catch (error) {
+      refusal = error;
+    }
+  }
+  throw refusal;
+}
