@@ -62,19 +62,24 @@ export function useItems(query: Query, pick: (item: Item) => void, rowHeight = R
   const scroller = useScroller(rowHeight);
   const start = Math.max(0, Math.floor(scroller.range[0] / PAGE) - 1) * PAGE;
   const end = (Math.ceil(scroller.range[1] / PAGE) + 1) * PAGE;
+  const key = JSON.stringify(query);
   const { value, error } = useAnswer(
-    async (client) => ({ start, ...(await client.page(query, start, end)) }),
-    [JSON.stringify(query), start, end, indexed.value === 1],
+    async (client) => ({ key, start, ...(await client.page(query, start, end)) }),
+    [key, start, end, indexed.value === 1],
   );
   const list = useList(scroller, {
     total: error ? 0 : value?.total,
     error,
     at: (row) => value?.items[row - value.start],
-    // What is drawn may be the answer to an earlier keystroke.
-    pick: (row) =>
-      void opened.value?.client
-        .page(query, row, row + 1)
-        .then(({ items: [item] }) => item && pick(item), report),
+    pick(row) {
+      // What is drawn is what the user means, unless it is the answer to an earlier keystroke.
+      const drawn = value?.key === key ? value.items[row - value.start] : undefined;
+      if (drawn) pick(drawn);
+      else
+        opened.value?.client
+          .page(query, row, row + 1)
+          .then(({ items: [item] }) => item && pick(item), report);
+    },
   });
   useLayoutEffect(() => list.activate(0), [query.list, query.text]);
   return list;
