@@ -38,6 +38,8 @@ mod collections;
 mod crash_log;
 mod detect;
 pub mod export;
+#[allow(missing_docs)]
+mod framework;
 mod image;
 #[allow(missing_docs)]
 mod infer;
