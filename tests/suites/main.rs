@@ -7,6 +7,7 @@ mod damage;
 mod decoders;
 mod diff;
 mod exports;
+mod framework;
 mod images;
 mod installs;
 mod obfuscation;
@@ -22,6 +23,7 @@ fn main() {
     trials.extend(browsing::trials());
     trials.extend(contents::trials());
     trials.extend(vm_tables::trials());
+    trials.extend(framework::trials());
     trials.extend(images::trials());
     trials.extend(packages::trials());
     trials.extend(decoders::trials());

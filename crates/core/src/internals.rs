@@ -4,8 +4,16 @@ pub mod analysis {
     pub use crate::analysis::*;
 }
 
+pub mod framework {
+    pub use crate::framework::*;
+}
+
 pub mod image {
     pub use crate::image::*;
+}
+
+pub mod infer {
+    pub use crate::infer::*;
 }
 
 pub mod isa {

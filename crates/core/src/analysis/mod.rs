@@ -79,6 +79,11 @@ impl Analyzer {
         self.stubs.get_or_init(|| Box::new(Stubs::new(&self.program)))
     }
 
+    /// The constant that the thread keeps at `offset`.
+    pub(crate) fn thread_constant(&self, offset: i32) -> Option<ObjectId> {
+        self.thread.constants.iter().find(|&&(at, _)| at == offset).map(|&(_, id)| id)
+    }
+
     /// The static field at `offset` in the table that the thread's `field` points to.
     #[inline]
     pub(crate) fn static_at(&self, field: i32, offset: i32) -> Option<StaticId> {

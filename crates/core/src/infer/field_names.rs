@@ -59,25 +59,29 @@ impl Analyzer {
         if program.type_arguments_offset(class) == Some(offset) {
             return Some(("typeArguments".into(), false));
         }
-        let (name, inferred) = match program.instance_field(class, offset) {
-            Some(object) => (program.heap().get(object, field::NAME), false),
-            None => {
-                let found = &self
-                    .found_fields
-                    .get(class.0 as usize)?
-                    .get_or_init(|| Box::new(self.find_fields(class)))
-                    .0;
-                let &(_, evidence, name) = found
-                    .get(found.partition_point(|(at, ..)| *at < offset))
-                    .filter(|(at, ..)| *at == offset)?;
-                (name, evidence != Evidence::Accessor)
-            }
-        };
+        let surviving = self.surviving_name(class, offset);
+        let is_exact = surviving.is_some_and(|(name, is_own)| is_own && program.is_readable_name(name));
+        if let Some(field) = (!is_exact).then(|| self.table_field(class, offset)).flatten() {
+            return Some((field.name.into(), true));
+        }
+        let (name, is_own) = surviving?;
         let bare = match program.identifier(name) {
             Cow::Borrowed(name) => name.rsplit(':').next()?.into(),
             Cow::Owned(name) => Cow::Owned(name.rsplit(':').next()?.into()),
         };
-        Some((bare, inferred || program.is_inferred_name(name)))
+        Some((bare, !is_own || program.is_inferred_name(name)))
+    }
+
+    /// The string that names a field which `class` declares, and whether it is the field's own name rather
+    /// than that of a getter or a parameter.
+    pub fn surviving_name(&self, class: ClassId, offset: i32) -> Option<(ObjectId, bool)> {
+        if let Some(object) = self.program.instance_field(class, offset) {
+            return Some((self.program.heap().get(object, field::NAME), true));
+        }
+        let found =
+            &self.found_fields.get(class.0 as usize)?.get_or_init(|| Box::new(self.find_fields(class))).0;
+        let &(at, evidence, name) = found.get(found.partition_point(|(at, ..)| *at < offset))?;
+        (at == offset).then_some((name, evidence == Evidence::Accessor))
     }
 
     fn find_fields(&self, class: ClassId) -> Found {

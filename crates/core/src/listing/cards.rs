@@ -273,7 +273,15 @@ impl Analyzer {
             card.text("holds", "a raw integer or double");
         }
         if self.field_name(Some(class), offset).inferred {
-            card.text("inferred", "from the code that reads or initialises it");
+            let table =
+                self.table_field(class, offset).and(self.program.counterpart(class)).map(|it| it.table);
+            match table.map(|table| table.version) {
+                Some("") => card.text("inferred", "from the class's fields in the Dart SDK"),
+                Some(version) => {
+                    card.text("inferred", format!("from the class's fields in Flutter {version}"))
+                }
+                None => card.text("inferred", "from the code that reads or initialises it"),
+            };
         }
         Some(card)
     }

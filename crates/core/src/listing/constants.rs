@@ -1,11 +1,13 @@
 //! Constants, written as Dart would write them.
 
 use alloc::string::String;
+use alloc::vec::Vec;
 use core::fmt::Write;
 
 use super::{Link, Markup, SpanKind};
 use crate::analysis::Analyzer;
-use crate::program::{ClassId, FieldValue, PoolEntry, Program};
+use crate::infer::framework::{Construction, Held};
+use crate::program::{ClassId, PoolEntry, Program};
 use crate::snapshot::slots::*;
 use crate::snapshot::{ObjectId, Text};
 use crate::text::escape;
@@ -244,24 +246,63 @@ impl ConstantWriter<'_> {
             self.out.plain(".").linked(SpanKind::Field, &name, Link::Object(id.0));
             return;
         }
+        if let Some(named) = self.analyzer.named_constant(id) {
+            self.out.linked(SpanKind::Type, named.holder.name, Link::Object(id.0)).plain(".");
+            self.out.linked(SpanKind::Field, &named.name, Link::Object(id.0));
+            return;
+        }
         self.open(id, depth);
         self.analyzer.write_class(self.out, class);
-        let type_arguments = program.type_arguments_offset(class);
-        let fields = program.field_offsets(class).filter(|&offset| Some(offset) != type_arguments);
-        // Most fields of a widget or a style are null, which is also what leaving them out means.
-        let fields = fields.map_while(|offset| Some((offset, program.field_value(id, offset)?)));
-        let fields =
-            fields.filter(|(_, value)| !matches!(value, FieldValue::Object(object) if object.is_null()));
+        let slots = program.slots_of(id);
+        match self.analyzer.construction(class, &slots, true) {
+            Some(call) if call.leftovers.is_empty() && call.arguments.iter().all(|it| it.value.is_some()) => {
+                self.call(id, call, depth)
+            }
+            _ => self.fields(id, class, slots, depth),
+        }
+    }
+
+    /// What follows the class's name in a call of its constructor.
+    fn call(&mut self, id: ObjectId, call: Construction, depth: u32) {
+        if !call.constructor.is_empty() {
+            self.out.plain(".").linked(SpanKind::Function, call.constructor, Link::Object(id.0));
+        }
         self.out.plain("(");
-        self.items(id, fields, depth, |writer, (offset, value)| {
-            writer.analyzer.write_field(writer.out, Some(class), offset);
-            writer.out.plain(": ");
-            match value {
-                FieldValue::Object(object) => writer.write(object, depth + 1),
-                FieldValue::Unboxed(bits) => write_unboxed(writer.out, bits),
+        self.items(id, call.arguments.into_iter(), depth, |writer, argument| {
+            if let Some(label) = argument.label {
+                writer.out.push(SpanKind::Argument, label).inferred_if(true);
+                writer.out.plain(": ");
+            }
+            match argument.value {
+                Some(Held::Integer(color)) if argument.is_color => {
+                    _ = writer.out.format(SpanKind::Number, None, format_args!("{color:#010x}"))
+                }
+                value => value.into_iter().for_each(|value| writer.held(&value, depth + 1)),
             }
         });
         self.out.plain(")");
+    }
+
+    fn fields(&mut self, id: ObjectId, class: ClassId, slots: Vec<(i32, Held)>, depth: u32) {
+        // Most fields of a widget or a style are null, which is also what leaving them out means.
+        let slots = slots.into_iter().filter(|(_, value)| !value.is_null());
+        self.out.plain("(");
+        self.items(id, slots, depth, |writer, (offset, value)| {
+            writer.analyzer.write_field(writer.out, Some(class), offset);
+            writer.out.plain(": ");
+            writer.held(&value, depth + 1);
+        });
+        self.out.plain(")");
+    }
+
+    fn held(&mut self, value: &Held, depth: u32) {
+        match *value {
+            Held::Constant(object) => self.write(object, depth),
+            Held::Integer(value) => write_integer(self.out, value),
+            Held::Double(value) => write_double(self.out, value),
+            Held::Bits(bits) => write_unboxed(self.out, bits),
+            Held::Opaque { .. } | Held::Allocated { .. } => {}
+        }
     }
 
     fn typed_data(&mut self, id: ObjectId) {

@@ -66,6 +66,8 @@ pub struct Program {
     own_package: OnceBox<Option<String>>,
     fields: OnceBox<fields::Fields>,
     selectors: OnceBox<Selectors>,
+    /// Kept here because it rests on names, and so ends with them.
+    pub(crate) framework: OnceBox<crate::infer::framework::Counterparts>,
 }
 
 /// Room for things that are each worked out when first asked for.
@@ -106,6 +108,7 @@ impl Program {
             known_release,
             fields: OnceBox::new(),
             selectors: OnceBox::new(),
+            framework: OnceBox::new(),
             file,
             image,
             snapshot,
@@ -135,7 +138,7 @@ impl Program {
 
     /// The names from outside the snapshot, to change them.
     pub fn renames_mut(&mut self) -> &mut Renames {
-        (self.names, self.members, self.own_package) = Default::default();
+        (self.names, self.members, self.own_package, self.framework) = Default::default();
         &mut self.renames
     }
 

@@ -1,0 +1,99 @@
+//! Gives a constant the name that the framework has for it: `Colors.white70`, `Alignment.center`.
+
+use alloc::borrow::Cow;
+
+use super::Held;
+use crate::analysis::Analyzer;
+use crate::framework::{Class, Value};
+use crate::snapshot::ObjectId;
+
+/// For the classes whose constants are kept in another one, that one. The likelier comes first.
+const CATALOGUES: [(&str, &[&str]); 2] =
+    [("Color", &["Colors", "CupertinoColors"]), ("ParametricCurve", &["Curves"])];
+const ICON_FONTS: [(&str, &str); 2] = [("MaterialIcons", "Icons"), ("CupertinoIcons", "CupertinoIcons")];
+/// Constants in the table nest less deeply.
+const DEEPEST_CONSTANT: u32 = 8;
+
+pub struct NamedConstant {
+    pub holder: &'static Class,
+    pub name: Cow<'static, str>,
+}
+
+impl Analyzer {
+    pub fn named_constant(&self, id: ObjectId) -> Option<NamedConstant> {
+        let program = &self.program;
+        let class = program.counterpart(program.class_of_object(id)?).filter(|class| !class.is_enum)?;
+        if class.name == "IconData" {
+            return self.icon(id, class);
+        }
+        let catalogues = CATALOGUES.iter().filter(|(of, _)| class.ancestry().any(|above| above.name == *of));
+        let catalogues =
+            catalogues.flat_map(|(_, names)| names.iter().filter_map(|name| class.table.only(name)));
+        let mut found: Option<(NamedConstant, &Value, bool)> = None;
+        for holder in catalogues.chain(class.ancestry()) {
+            for (name, value, is_alias) in holder.named_values() {
+                if !self.is_value(&Held::Constant(id), value, &[]) {
+                    continue;
+                }
+                let named = NamedConstant { holder, name: name.into() };
+                match found {
+                    // The fields that tell the two apart were dropped.
+                    Some((_, first, _)) if first.equals(value) != Some(true) => return None,
+                    // `FontWeight.bold` says more than `FontWeight.w700`.
+                    Some((ref first, _, false)) if is_alias && core::ptr::eq(first.holder, holder) => {
+                        found = Some((named, value, true));
+                    }
+                    Some(_) => {}
+                    None => found = Some((named, value, is_alias)),
+                }
+            }
+        }
+        found.map(|(named, ..)| named)
+    }
+
+    fn icon(&self, id: ObjectId, class: &'static Class) -> Option<NamedConstant> {
+        let program = &self.program;
+        let slots = program.slots_of(id);
+        let [(_, code_point), (_, font), ..] = &slots[..] else { return None };
+        let Value::Integer(code_point) = program.scalar(code_point)? else { return None };
+        let (_, holder) =
+            ICON_FONTS.iter().find(|(name, _)| program.resembles(font, &Value::String(name)))?;
+        let holder = class.table.only(holder)?;
+        Some(NamedConstant { holder, name: holder.icon(code_point)?.concat().into() })
+    }
+
+    /// Whether the slot is sure to have the value. `given` is what [`Value::Given`] refers to.
+    pub(super) fn is_value(&self, held: &Held, value: &Value, given: &[Held]) -> bool {
+        self.is_value_within(held, value, given, DEEPEST_CONSTANT)
+    }
+
+    fn is_value_within(&self, held: &Held, value: &Value, given: &[Held], depth: u32) -> bool {
+        let program = &self.program;
+        if let Value::Given(index) = value {
+            return given.get(*index) == Some(held);
+        }
+        if depth == 0 || !program.resembles(held, value) {
+            return false;
+        }
+        let is_inner = |held: &Held, value: &Value| self.is_value_within(held, value, given, depth - 1);
+        match (held, value) {
+            (&Held::Constant(id), Value::List(items) | Value::Map(items)) => {
+                let own = program.items_of(id).unwrap_or_default();
+                own.iter().zip(items).all(|(&own, item)| is_inner(&Held::Constant(ObjectId(own)), item))
+            }
+            (_, Value::Object(object)) => {
+                let Some((class, slots)) = self.contents_of(held) else { return false };
+                slots.iter().all(|(offset, held)| {
+                    let declaring = program.declaring_class(class, *offset).and_then(|it| self.alignment(it));
+                    let slot = declaring.and_then(|it| it.slots.iter().find(|slot| slot.offset == *offset));
+                    let candidates = slot.map_or(&[][..], |slot| &slot.candidates);
+                    !candidates.is_empty()
+                        && candidates
+                            .iter()
+                            .all(|field| object.value_of(field).is_some_and(|value| is_inner(held, value)))
+                })
+            }
+            _ => true,
+        }
+    }
+}
