@@ -149,6 +149,7 @@ fn doubts([app]: [Sample; 1]) {
 
     let others = frame(call, "/system/lib64/libc.so (abort+52)")
         + &frame(call, "/data/app/base.apk (offset 0x1000) (BuildId: 77aa)")
+        + &frame(call, "/lib/libapp.so-2.part.so (_kDartIsolateSnapshotInstructions+4096)")
         + "\tsignal 11 (SIGSEGV)\n";
     let (printed, told) = symbolize(app, [others.as_bytes(), b"\x1b[2J\xff\r\n"].concat(), &[]);
     assert_eq!(printed, others + "\\x1b[2J\u{fffd}\n");
@@ -156,6 +157,10 @@ fn doubts([app]: [Sample; 1]) {
 
     let (printed, told) = symbolize(app, frame(call, &format!("/data/app/base.apk (BuildId: {id})")), &[]);
     assert!(printed.contains(".dart:") && !printed.contains('≈') && told.is_empty(), "{printed}{told}");
+
+    let wide = format!("\u{feff}{}", frame(call, LIBRARY));
+    let wide: Vec<_> = wide.encode_utf16().flat_map(u16::to_le_bytes).collect();
+    assert_eq!(symbolize(app, wide, &[]), symbolize(app, frame(call, LIBRARY), &[]));
 
     let native = frame(call, &format!("{LIBRARY} (BuildId: 77aa)")).repeat(2);
     for log in [native, format!("build_id: '77aa'\n#00 abs 0 virt {call:016x}\n")] {

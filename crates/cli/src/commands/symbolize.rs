@@ -16,6 +16,8 @@ use crate::paint::PLAIN;
 
 /// A longer line is read in parts, so that input without line endings does not fill the memory.
 const LONGEST_LINE: u64 = 1 << 20;
+/// Windows PowerShell starts a file so for `adb logcat > log.txt`.
+const UTF16_MARK: &[u8] = b"\xff\xfe";
 
 #[derive(Args)]
 pub struct Symbolize {
@@ -32,6 +34,9 @@ pub fn run(app: &App, args: &Symbolize, json: bool, painter: Painter) -> Result<
         Some(path) => Box::new(BufReader::new(File::open(path).map_err(failed)?)),
         None => Box::new(io::stdin().lock()),
     };
+    if log.fill_buf().map_err(failed)?.starts_with(UTF16_MARK) {
+        log = Box::new(io::Cursor::new(from_utf16(log).map_err(failed)?));
+    }
     let (mut symbolizer, mut bytes, mut has_frames) = (Symbolizer::new(app), Vec::new(), false);
     // Each line is answered at once, for a log that is still being written.
     while log.by_ref().take(LONGEST_LINE).read_until(b'\n', &mut bytes).map_err(failed)? > 0 {
@@ -51,6 +56,13 @@ pub fn run(app: &App, args: &Symbolize, json: bool, painter: Painter) -> Result<
         output::tell("note", "The log has no frame in Dart code that lacks its name.");
     }
     Ok(())
+}
+
+fn from_utf16(mut log: impl Read) -> io::Result<String> {
+    let mut bytes = Vec::new();
+    log.read_to_end(&mut bytes)?;
+    let units: Vec<_> = bytes.as_chunks().0.iter().skip(1).map(|&unit| u16::from_le_bytes(unit)).collect();
+    Ok(String::from_utf16_lossy(&units))
 }
 
 fn write_text(out: &mut Vec<u8>, line: &LogLine, painter: Painter) {

@@ -104,7 +104,7 @@ impl<'a> Symbolizer<'a> {
                 // A library that is loaded straight from an APK may go by the APK's name.
                 let is_named = module == "libapp.so" || self.app.binary_name() == module;
                 let has_id = build_id.is_some_and(|id| self.is_own_build(id) == Some(true));
-                if is_named || has_id || symbol.is_some() {
+                if is_named || has_id || symbol.is_some() && module.ends_with(".apk") {
                     let address = symbol.and_then(|symbol| self.in_section(symbol)).unwrap_or(pc);
                     return Some((address, build_id.is_some_and(|id| self.warn_of_other_build(id))));
                 }
