@@ -32,8 +32,14 @@ pub fn run(app: &App, args: &Pool, json: bool, painter: Painter) -> Result<(), F
         return Ok(print_each(&app.pool().collect::<Vec<_>>(), |out, entry| write_row(out, entry, painter))?);
     }
     let entries: Vec<_> = app.find_in_pool(pattern.unwrap_or_default()).collect();
+    if let Some(entry) = entries.iter().find(|entry| entry.cut) {
+        output::tell("warning", &format!("pp+{:#x} is too large to be written whole as Dart.", entry.offset));
+    }
+    // Writing each of many huge lists a second time would undo the search's limit.
     let as_bytes = |entry: &PoolEntry| {
-        (entry.kind == "list" && !entry.cut).then(|| app.constant(Link::Pool(entry.offset))).flatten()
+        (entry.kind == "list" && (!entry.cut || entries.len() == 1))
+            .then(|| app.constant(Link::Pool(entry.offset)))
+            .flatten()
     };
     if let Some(form @ (Form::Hex | Form::Base64)) = args.form {
         let lists = entries.iter().filter_map(as_bytes);
@@ -43,9 +49,6 @@ pub fn run(app: &App, args: &Pool, json: bool, painter: Painter) -> Result<(), F
             output::tell("note", "No list of bytes matches.");
         }
         return Ok(print_each(&lines, |out, line| painter.paint(out, PLAIN, format_args!("{line}\n")))?);
-    }
-    if let Some(entry) = entries.iter().find(|entry| entry.cut) {
-        output::tell("warning", &format!("pp+{:#x} is too large to be printed whole.", entry.offset));
     }
     Ok(print_each(&entries, |out, entry| {
         if json {
