@@ -12,7 +12,7 @@ use dartscope_core::export::{self, Passage, Script, Tool, Tree};
 use dartscope_core::internals::image::{Image, SnapshotImage};
 use dartscope_core::internals::snapshot::{self, Snapshot};
 use dartscope_core::is_unsafe;
-use dartscope_core::{App, Link, View};
+use dartscope_core::{App, Link, Symbolizer, View};
 use dartscope_tests::{Sample, trial};
 use libtest_mimic::Trial;
 use proptest::prelude::Rng;
@@ -183,6 +183,7 @@ fn overview(app: &App) -> Vec<u64> {
     info.warnings.iter().chain(&info.dart_package).for_each(printable);
     assert!(app.strings().count() <= info.strings);
     app.pool().for_each(|entry| printable(entry.value));
+    app.find_in_pool("0xff").for_each(|entry| printable(entry.value));
     app.main().inspect(|main| printable(main.name));
     app.functions().inspect(|function| printable(function.name)).map(|function| function.address).collect()
 }
@@ -194,6 +195,9 @@ fn read_function(app: &App, address: u64, links: &mut Vec<Link>) -> bool {
         links.extend(spans.iter().filter_map(|span| span.link));
     }
     app.instructions(address);
+    app.encodings(address);
+    let frames = Symbolizer::new(app).line(&format!("#00 pc {:x} libapp.so", address + 40)).frames;
+    frames.into_iter().for_each(|frame| printable(frame.spans));
     app.calls_from(address);
     listing.limitation().is_none()
 }
