@@ -4,6 +4,7 @@ import type { JSX } from "preact";
 import { DebugBench } from "./files/debug-bench.tsx";
 import { onCopy } from "./listing/keys.ts";
 import { droppedFiles } from "./logic/files.ts";
+import { onPaste } from "./panels/crash-log.tsx";
 import { Welcome } from "./panels/welcome.tsx";
 import { Workbench } from "./panels/workbench.tsx";
 import { takeFiles } from "./state/intake.ts";
@@ -30,6 +31,7 @@ export function listen(): void {
   });
   addEventListener("keydown", onKeyDown);
   document.addEventListener("copy", onCopy);
+  document.addEventListener("paste", onPaste);
 
   // Only a real movement counts: scrolling by key also puts things under a resting pointer.
   let under: EventTarget | null = null;

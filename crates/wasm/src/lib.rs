@@ -4,6 +4,7 @@ mod contents;
 mod exports;
 mod library;
 mod other_files;
+mod reading;
 mod search;
 mod session;
 mod source;

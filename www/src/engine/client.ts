@@ -82,6 +82,18 @@ export class Client {
     return this.ask("describe", link).then(JSON.parse);
   }
 
+  constant(link: model.Link): Promise<model.Constant | null> {
+    return this.ask("constant", link).then(JSON.parse);
+  }
+
+  encodings(address: number): Promise<model.Encoding[]> {
+    return this.ask("encodings", BigInt(address)).then(JSON.parse);
+  }
+
+  symbolize(log: string): Promise<model.LogLine[]> {
+    return this.ask("symbolize", log).then(JSON.parse);
+  }
+
   items(links: model.Link[]): Promise<(model.Item | null)[]> {
     return this.ask("items", links).then(JSON.parse);
   }

@@ -66,6 +66,7 @@ export interface ClassFacts {
 export interface ClassDetails extends ClassFacts {
   declaration: Span[];
   fields: { offset: number | null; declaration: Span[]; class_id: number; unboxed: boolean }[];
+  values: { index: number; declaration: Span[] }[];
   methods: FunctionFacts[];
   subclasses: ClassFacts[];
 }
@@ -75,6 +76,26 @@ export interface Card {
   title: Span[];
   rows: { label: string; value: Span[] }[];
   url?: string;
+}
+
+export interface Constant {
+  text: string;
+  cut: boolean;
+  hex: string | null;
+  base64: string | null;
+}
+
+export interface Encoding {
+  address: number;
+  file_offset: number;
+  bytes: string;
+}
+
+export interface LogLine {
+  text: string;
+  address: number | null;
+  frames: { spans: Span[] }[];
+  warning: string | null;
 }
 
 export interface Info {

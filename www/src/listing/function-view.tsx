@@ -7,6 +7,7 @@ import { counted, rebased } from "../logic/format.ts";
 import { classLink, functionLink } from "../logic/links.ts";
 import { VIEWS } from "../logic/route.ts";
 import { showShare } from "../share/share-dialog.tsx";
+import { canShowBytes, showsBytes, toggleBytes } from "../state/bytes.ts";
 import { code, followed, missing } from "../state/code.ts";
 import * as commands from "../state/commands.tsx";
 import { adjust, base, route } from "../state/navigation.ts";
@@ -97,6 +98,13 @@ function Tools({ facts, listing }: Code): JSX.Element {
         pressed={graph}
         disabled={listing.blocks.length === 0}
         onClick={() => adjust({ graph: !graph })}
+      />
+      <IconButton
+        icon="bytes"
+        label="Bytes"
+        pressed={showsBytes.value}
+        disabled={!canShowBytes.value}
+        onClick={toggleBytes}
       />
       <span class="spacer" />
       <IconButton

@@ -2,6 +2,7 @@
 
 import { addressLink, isLocal, sourceLink } from "../logic/links.ts";
 import { linkedSpans, plainText } from "../logic/rows.ts";
+import { bytesCell } from "../state/bytes.ts";
 import * as state from "../state/code.ts";
 import { follow } from "../state/commands.tsx";
 import { base } from "../state/navigation.ts";
@@ -52,6 +53,6 @@ export function onCodeKey(event: KeyboardEvent, next: number | undefined): void 
 /** Copies the selected rows, unless the user has selected text. */
 export function onCopy(event: ClipboardEvent): void {
   if (document.activeElement?.id !== "code" || getSelection()?.isCollapsed === false) return;
-  event.clipboardData?.setData("text/plain", plainText(state.selectedRows.value, base.value));
+  event.clipboardData?.setData("text/plain", plainText(state.selectedRows.value, base.value, bytesCell));
   event.preventDefault();
 }

@@ -8,6 +8,7 @@ import { rebased, textOf } from "../logic/format.ts";
 import { addressLink, sourceLink } from "../logic/links.ts";
 import { columnsOf } from "../logic/rows.ts";
 import { noteIn } from "../notes/edits.ts";
+import { bytesCell, bytesWidth } from "../state/bytes.ts";
 import * as state from "../state/code.ts";
 import { base } from "../state/navigation.ts";
 import { notes } from "../state/notes.ts";
@@ -37,6 +38,11 @@ function Gutter({ row }: { row: Row }): JSX.Element {
       <span class="mark" {...(isMarked ? { role: "img", "aria-label": "Bookmarked" } : {})}>
         {isMarked && <Icon name="bookmark" />}
       </span>
+      {bytesWidth.value > 0 && (
+        <span class="bytes" title="Offset in the file, and bytes">
+          {bytesCell(row)}
+        </span>
+      )}
       <span class="address">{hasAddress && rebased(row.address, base.value)}</span>
       <span class="line">
         <Spans spans={line} listing={UNPICKABLE} />
@@ -119,6 +125,7 @@ export function ListingView(): JSX.Element {
   const sizes = {
     height: `${shown.length * LINE_HEIGHT}px`,
     "--columns": columns,
+    "--bytes": bytesWidth.value,
     "--digits": rebased(rows.at(-1)?.address ?? 0, base.value).length,
   };
   return (

@@ -54,6 +54,11 @@ export function textOf(spans: Span[] = []): string {
   return spans.map(({ text }) => text).join("");
 }
 
+/** The same, with a mark before what is inferred. */
+export function markedText(spans: Span[] = []): string {
+  return spans.map(({ text, inferred }) => (inferred ? `≈${text}` : text)).join("");
+}
+
 export function messageOf(error: unknown): string {
   return visible(error instanceof Error ? error.message : String(error));
 }

@@ -1,7 +1,7 @@
 /** Which rows of a listing show, and finding one's way among them. Rows are named by their index. */
 
 import type { Link, Row, Span } from "../engine/model.ts";
-import { rebased, textOf } from "./format.ts";
+import { markedText, rebased } from "./format.ts";
 import type { View } from "./route.ts";
 
 /** Code without statements shows its instructions in every view. */
@@ -57,16 +57,14 @@ export function columnsOf({ spans, comment }: Row): number {
 }
 
 /** Rows as text for the clipboard. */
-export function plainText(rows: Row[], base: bigint): string {
-  const marked = (spans: Span[] = []): string =>
-    textOf(spans.map((span) => (span.inferred ? { ...span, text: `≈${span.text}` } : span)));
+export function plainText(rows: Row[], base: bigint, before: (row: Row) => string = () => ""): string {
   const line = (row: Row): string => {
     const address = rebased(row.address, base);
     const margin = row.kind === "instruction" ? `${address}    ` : " ".repeat(address.length + 2);
     const code = row.comment
-      ? `${marked(row.spans).padEnd(COMMENT_COLUMN - 2)}  ; ${marked(row.comment)}`
-      : marked(row.spans);
-    return `${row.kind === "label" ? "" : margin}${code}\n`;
+      ? `${markedText(row.spans).padEnd(COMMENT_COLUMN - 2)}  ; ${markedText(row.comment)}`
+      : markedText(row.spans);
+    return `${before(row)}${row.kind === "label" ? "" : margin}${code}\n`;
   };
   return rows.map(line).join("");
 }

@@ -51,7 +51,7 @@ function Members<T>({ title, members, cells }: MembersProps<T>): JSX.Element | n
 export function ClassView({ id }: { id: number }): JSX.Element {
   const { value: details } = useAnswer((client) => client.class(id), [id]);
   if (!details) return <p class="placeholder">{details === null && `No class has the id ${id}.`}</p>;
-  const { fields, methods, subclasses } = details;
+  const { values, fields, methods, subclasses } = details;
   return (
     <>
       <div class="heading">
@@ -76,6 +76,11 @@ export function ClassView({ id }: { id: number }): JSX.Element {
         <IconButton icon="rename" label="Rename" shortcut="n" onClick={() => rename(classLink(id))} />
       </div>
       <div key={details.id} id="code" class="class-body" tabIndex={-1}>
+        <Members
+          title="Values"
+          members={values}
+          cells={({ index, declaration }) => [`index ${index}`, <Spans key="" spans={declaration} />, ""]}
+        />
         <Members
           title="Fields"
           members={fields}
@@ -109,7 +114,7 @@ export function ClassView({ id }: { id: number }): JSX.Element {
             library,
           ]}
         />
-        {fields.length + methods.length + subclasses.length === 0 && (
+        {values.length + fields.length + methods.length + subclasses.length === 0 && (
           <p class="muted">The compiler kept no fields, code or subclasses of this class.</p>
         )}
       </div>

@@ -18,6 +18,7 @@ import { Spans } from "../ui/spans.tsx";
 import { Splitter } from "../ui/splitter.tsx";
 import { CallTrees, kindOfUse } from "./calls.tsx";
 import { CodeSearchPanel, PLACE_HEIGHT } from "./code-search.tsx";
+import { WholeConstantButton } from "./constant.tsx";
 
 const close = (): void => adjust({ refs: undefined, calls: undefined });
 
@@ -36,6 +37,7 @@ function Bar({ link, total }: { link: Link; total?: number }): JSX.Element {
         <Spans spans={value?.[0]?.spans ?? []} />
       </span>
       {value?.[0]?.kind === "string" && <AssetButton item={value[0]} />}
+      <WholeConstantButton link={link} />
       {total !== undefined && <span class="count">{counted(total, "place")}</span>}
       <IconButton icon="close" label="Close the panel" onClick={close} />
     </div>

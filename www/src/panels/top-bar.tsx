@@ -10,6 +10,7 @@ import { report } from "../state/overlays.ts";
 import { type Opened, open, opened } from "../state/session.ts";
 import { settings, switchTheme, toggleOverview } from "../state/settings.ts";
 import { Icon, IconButton } from "../ui/icon.tsx";
+import { showCrashLog } from "./crash-log.tsx";
 
 /** Opens the same app for another processor, at the function on show if its name says which that is. */
 async function switchArch({ client, files, names, info }: Opened, arch: string): Promise<void> {
@@ -84,6 +85,7 @@ export function TopBar({ app }: { app: Opened }): JSX.Element {
       <div class="top-side top-actions">
         <IconButton icon="open" label="Open another app" onClick={chooseFiles} />
         <IconButton icon="compare" label="Compare with an earlier build" onClick={showComparison} />
+        <IconButton icon="crash" label="Crash log" onClick={showCrashLog} />
         <IconButton icon="export" label="Export" onClick={showExport} />
         <IconButton icon="theme" label="Switch the theme" onClick={switchTheme} />
         <span class="wide-only">

@@ -10,6 +10,7 @@ import * as state from "../state/code.ts";
 import { closeCard, dialog, report } from "../state/overlays.ts";
 import { type Opened, opened } from "../state/session.ts";
 import { Choices } from "../ui/choices.tsx";
+import { CLIPBOARD_REFUSED, useCopy } from "../ui/copy.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { useAnswer } from "../ui/hooks.ts";
 import { livePaths, saveLiveZip } from "./live-zip.ts";
@@ -48,17 +49,8 @@ function viewerAttributes(app: Opened, place: number, view: View): Request["attr
 }
 
 function Actions({ app, snippet }: { app: Opened; snippet: Snippet }): JSX.Element {
-  const [copied, setCopied] = useState<{ snippet: Snippet; worked: boolean }>();
   const { request, code, excerpt } = snippet;
-  const copy = async (): Promise<void> => {
-    try {
-      await navigator.clipboard.writeText(code);
-      setCopied({ snippet, worked: true });
-    } catch {
-      setCopied({ snippet, worked: false });
-    }
-  };
-  const outcome = copied?.snippet === snippet ? copied.worked : undefined;
+  const [copy, outcome] = useCopy(code);
   const extension = request.form === "Markdown" ? "md" : request.form === "text" ? "txt" : "html";
   const saver = (label: string, save: () => void): JSX.Element => (
     <button type="button" class="button" onClick={save}>
@@ -68,9 +60,7 @@ function Actions({ app, snippet }: { app: Opened; snippet: Snippet }): JSX.Eleme
   return (
     <div class="dialog-actions">
       <p class="muted" role="status">
-        {outcome === false
-          ? "The browser refused the clipboard. Save it as a file instead."
-          : ABOUT[request.form]}
+        {outcome === false ? CLIPBOARD_REFUSED : ABOUT[request.form]}
       </p>
       {excerpt &&
         saver("Save script", () => download("dartscope-listing.js", listingScript, "text/javascript"))}

@@ -9,6 +9,8 @@ export interface Settings {
   theme: "system" | "light" | "dark";
   overviewOpen: boolean;
   keepsRecent: boolean;
+  /** Whether listings show their instructions' bytes. */
+  bytes: boolean;
   /** In pixels. */
   sidebar: number;
   overview: number;
@@ -20,6 +22,7 @@ const DEFAULTS: Settings = {
   theme: "system",
   overviewOpen: true,
   keepsRecent: false,
+  bytes: false,
   sidebar: 300,
   overview: 330,
   drawer: 260,

@@ -4,6 +4,7 @@ import { Fragment, type JSX } from "preact";
 import { useLayoutEffect, useRef } from "preact/hooks";
 import type { Card } from "../engine/model.ts";
 import { canBeRenamed, hasReferences } from "../logic/links.ts";
+import { WholeConstantButton } from "../panels/constant.tsx";
 import { rename, showReferences } from "../state/commands.tsx";
 import { type CardPlace, card } from "../state/overlays.ts";
 import { useAnswer } from "./hooks.ts";
@@ -52,6 +53,7 @@ function Placed({ place, content }: { place: CardPlace; content: Card }): JSX.El
             References <kbd>x</kbd>
           </button>
         )}
+        <WholeConstantButton link={link} />
         {canBeRenamed(link) && (
           <button type="button" class="text-button" onClick={() => rename(link)}>
             Rename <kbd>n</kbd>

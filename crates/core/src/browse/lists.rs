@@ -101,10 +101,10 @@ impl Browser {
             }
             List::Pool if pattern.is_empty() => (0..self.app.pool().len() as u32).map(Entry::Pool).collect(),
             List::Pool => {
-                let mut indices: Vec<_> = self.pool().find(pattern, false).map(|found| found.id).collect();
-                indices.extend(self.holding_number(&query.text));
-                indices.order();
-                indices.dedup();
+                // A short number is also the start of many offsets, which come after.
+                let (mut indices, mut seen) = (self.holding_number(&query.text), HashSet::new());
+                indices.extend(self.pool().find(pattern, false).map(|found| found.id));
+                indices.retain(|&index| seen.insert(index));
                 indices.into_iter().map(Entry::Pool).collect()
             }
             List::Search => self.search(&query.text, query.address, pattern),
