@@ -135,7 +135,9 @@ fn functions_match([sample]: [Sample; 1]) {
     let info = read(sample);
     assert_eq!(info.functions().len(), expected.len());
     for (function, (address, size, name)) in info.functions().zip(expected) {
-        assert_eq!((function.address, function.size, function.name), (address, size, &*name));
+        assert_eq!((function.address, function.size), (address, size));
+        // Where the table is mangled, names come from the DWARF, which `frames_match` checks.
+        assert!(function.name == name || name.starts_with("Precompiled_"), "{} is {name}", function.name);
     }
 }
 
