@@ -78,7 +78,7 @@ impl Analyzer {
         let program = &mut self.program;
         // The truth replaces every guess.
         program.renames_mut().forget_reference();
-        let named = symbols.functions().filter_map(|function| {
+        let named = symbols.functions().filter(|function| !function.name.is_empty()).filter_map(|function| {
             let code = program
                 .code_at(function.address)
                 .filter(|&id| program.range(id).address == function.address)?;

@@ -87,8 +87,11 @@ impl Program {
     fn name_code(&self, id: CodeId) -> CodeName {
         let address = self.range(id).address;
         let symbol = self.renames.symbols.as_ref().and_then(|symbols| symbols.function_at(address));
-        let symbol = symbol
-            .filter(|symbol| symbol.address == address && !matches!(self.role(id), CodeRole::Stub(Some(_))));
+        let symbol = symbol.filter(|symbol| {
+            symbol.address == address
+                && !symbol.name.is_empty()
+                && !matches!(self.role(id), CodeRole::Stub(Some(_)))
+        });
         let (name, source) = match (self.renames.code.get(&id), symbol) {
             (Some(rename), _) if rename.source == NameSource::User => (rename.name.clone(), rename.source),
             (_, Some(symbol)) => (escaped(symbol.name).into(), NameSource::Symbols),

@@ -4,14 +4,14 @@ use core::ops::Range;
 
 use super::{DebugInfo, Position, Scope};
 
-/// A function of the symbol table.
+/// A function or a stub.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct DebugFunction<'a> {
     /// Where its code starts.
     pub address: u64,
     /// The length of its code.
     pub size: u32,
-    /// Its name in the symbol table.
+    /// Its name as a stack trace has it. Empty for a stub whose symbol is mangled.
     pub name: &'a str,
     /// The source file that declares it. Stubs have none.
     pub file: Option<&'a str>,

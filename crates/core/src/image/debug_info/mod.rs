@@ -1,6 +1,6 @@
 //! The symbol table and DWARF of a `--split-debug-info` file, a dSYM or an unstripped snapshot.
 //!
-//! In an obfuscated build both hold the real names.
+//! The DWARF has the real names, even of an obfuscated build. The symbol table adds the stubs.
 
 mod dwarf;
 mod lookup;
@@ -46,6 +46,7 @@ pub struct DebugInfo {
 struct Function {
     address: u64,
     size: u32,
+    /// Empty where the symbol table has only a mangled name.
     name: Name,
 }
 

@@ -11,6 +11,13 @@ pub(super) struct Name {
     end: u32,
 }
 
+impl Name {
+    /// Its first `length` bytes.
+    pub fn shortened(self, length: usize) -> Name {
+        Name { end: self.start + length as u32, ..self }
+    }
+}
+
 #[derive(Clone, Debug)]
 pub(super) struct Names {
     text: String,
