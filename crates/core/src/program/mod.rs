@@ -64,6 +64,7 @@ pub struct Program {
     members: OnceBox<crate::collections::Grouped<CodeId>>,
     instances: OnceBox<crate::collections::Grouped<ObjectId>>,
     own_package: OnceBox<Option<String>>,
+    main_library: OnceBox<Option<String>>,
     fields: OnceBox<fields::Fields>,
     selectors: OnceBox<Selectors>,
     /// Kept here because it rests on names, and so ends with them.
@@ -105,6 +106,7 @@ impl Program {
             members: OnceBox::new(),
             instances: OnceBox::new(),
             own_package: OnceBox::new(),
+            main_library: OnceBox::new(),
             known_release,
             fields: OnceBox::new(),
             selectors: OnceBox::new(),
@@ -138,7 +140,7 @@ impl Program {
 
     /// The names from outside the snapshot, to change them.
     pub fn renames_mut(&mut self) -> &mut Renames {
-        (self.names, self.members, self.own_package, self.framework) = Default::default();
+        (self.names, self.members, self.own_package, self.main_library, self.framework) = Default::default();
         &mut self.renames
     }
 

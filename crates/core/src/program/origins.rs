@@ -1,6 +1,7 @@
 //! Whose code a library is, and where a function is in its source.
 
 use alloc::borrow::Cow;
+use alloc::boxed::Box;
 use alloc::string::String;
 
 use serde::Serialize;
@@ -96,12 +97,19 @@ impl Program {
         urls.filter(|url| !url.is_empty() && !url.contains(':')).count() > 1
     }
 
+    /// The URL of `main`'s library. Obfuscation leaves that one name, so this much is known to be the app's.
+    fn main_library(&self) -> Option<&str> {
+        let find = || Some(self.library_of_code(self.main()?)?.into_owned());
+        self.main_library.get_or_init(|| Box::new(find())).as_deref()
+    }
+
     pub fn origin_of(&self, url: &str) -> Origin {
         let is_own = |package: &str| {
             Some(package) == self.own_package() || self.renames.own_packages.iter().any(|own| own == package)
         };
         match origin_by_url(url) {
             Origin::Package if package_of(url).is_some_and(is_own) => Origin::App,
+            Origin::Unknown if Some(url) == self.main_library() => Origin::App,
             origin => origin,
         }
     }
