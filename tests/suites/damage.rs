@@ -208,6 +208,7 @@ fn data(variants: &mut Variants) {
     let (mut file, image, stream) = (variants.good.clone(), variants.image.clone(), variants.stream());
     let (headers, target) = snapshot::headers(&file, &image).unwrap();
     let format = snapshot::detect(&file, &image, &headers, target).unwrap().snapshot.format;
+    let dialect = snapshot::format::Dialect::of(&format);
     let whole = stream.start..image.snapshots.last().unwrap().data.end;
     let mut analysed = 0;
     for _ in 0..variants.count {
@@ -221,7 +222,7 @@ fn data(variants: &mut Variants) {
                 let framing = if variants.pick(0..32) == 0 { 0x80 } else { 0 };
                 copy[variants.pick(area.clone())] ^= mask as u8 | framing;
             }
-            match variants.guard(|| Snapshot::read(&copy, &image, &headers, target, format).is_ok()) {
+            match variants.guard(|| Snapshot::read(&copy, &image, &headers, target, &dialect).is_ok()) {
                 Some(true) => file = copy,
                 _ => refused = Some(copy),
             }

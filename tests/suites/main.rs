@@ -11,6 +11,7 @@ mod framework;
 mod images;
 mod installs;
 mod obfuscation;
+mod opening;
 mod packages;
 mod reading;
 mod releases;
@@ -26,6 +27,7 @@ fn main() {
     trials.extend(framework::trials());
     trials.extend(images::trials());
     trials.extend(packages::trials());
+    trials.extend(opening::trials());
     trials.extend(decoders::trials());
     trials.extend(exports::trials());
     trials.extend(installs::trials());

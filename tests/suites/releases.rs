@@ -88,13 +88,15 @@ fn opens_with_any_hash([sample]: [Sample; 1]) {
     assert_eq!(found.version_source, Some(VersionSource::Structure));
     assert_eq!(found.dart_version, info.dart_version, "{:?}", found.dart_versions);
     assert_same_functions(&app, &altered);
+    let program = &app.internals().program;
+    assert_eq!(program.snapshot.oddities(&program.file), 0);
     if !info.obfuscated {
         has_the_core_hierarchy(&app);
     }
 }
 
 /// A format can read to the last byte and still take one field for another, as with the class of a type.
-fn has_the_core_hierarchy(app: &App) {
+pub fn has_the_core_hierarchy(app: &App) {
     let mut class = app.classes().find(|class| class.name == "RangeError").unwrap();
     for expected in ["ArgumentError", "Error", "Object"] {
         class = app.class(class.superclass.unwrap()).unwrap().class;

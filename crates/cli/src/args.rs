@@ -25,18 +25,24 @@ pub struct Options {
     /// Which of a package's architectures to read [default: the best there is]
     #[arg(long, global = true, value_parser = arch_parser())]
     pub arch: Option<Arch>,
-    /// The file that --split-debug-info wrote with this build: names, lines and inlined frames
+    /// Which of several snapshots to read, by its path in the package [default: the one that the platform loads]
+    #[arg(long, global = true, value_name = "PATH")]
+    pub binary: Option<String>,
+    /// This build's dSYM, or what --split-debug-info wrote with it: names, lines and inlined frames
     #[arg(long, global = true, value_name = "FILE")]
     pub symbols: Option<PathBuf>,
     /// The file that --save-obfuscation-map wrote with this build
     #[arg(long, global = true, value_name = "FILE")]
     pub obfuscation_map: Option<PathBuf>,
-    /// An unobfuscated app of a nearby Flutter release, to infer the names of the code that both have
+    /// An unobfuscated app of a nearby Flutter release, to infer the names of the code that both have. Can be repeated
     #[arg(long, global = true, value_name = "FILE")]
-    pub reference: Option<PathBuf>,
+    pub reference: Vec<PathBuf>,
     /// Apply the names and comments of a notes file, as the page saves it
     #[arg(long, global = true, value_name = "FILE")]
     pub notes: Option<PathBuf>,
+    /// The files after the first that the app is given as.
+    #[arg(skip)]
+    pub more_files: Vec<PathBuf>,
 }
 
 fn arch_parser() -> impl TypedValueParser<Value = Arch> {
@@ -46,7 +52,7 @@ fn arch_parser() -> impl TypedValueParser<Value = Arch> {
 
 #[derive(Args)]
 pub struct AppFile {
-    /// An APK, AAB, XAPK, IPA or other package, a binary, or a folder (of split APKs, for one)
+    /// An APK, AAB, XAPK, IPA or other package, a binary, or a folder. An APK's splits can follow it
     pub file: PathBuf,
 }
 

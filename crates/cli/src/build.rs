@@ -17,10 +17,11 @@ pub enum Build {
 
 /// Kernel is read only where there is no machine code, which is what a release engine would run.
 pub fn open(path: &Path, options: &Options) -> Result<Build, Failure> {
-    match files::open_plain(path, options.arch) {
+    let paths = files::given(path, options);
+    match files::open_plain(&paths, options.arch, options.binary.as_deref()) {
         Ok(app) => Ok(Build::Compiled(Box::new(files::with_options(app, options)?))),
         Err(failure) => {
-            files::with_inputs(path, |inputs| Ok(Sources::open(inputs)?))?.map(Build::Debug).ok_or(failure)
+            files::with_inputs(&paths, |inputs| Ok(Sources::open(inputs)?))?.map(Build::Debug).ok_or(failure)
         }
     }
 }

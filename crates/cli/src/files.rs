@@ -1,5 +1,6 @@
 //! Opens what the user names: a file or a folder.
 
+use std::collections::HashMap;
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom};
 use std::path::{Path, PathBuf};
@@ -62,26 +63,77 @@ fn sources(path: &Path) -> Result<Vec<(String, FileSource)>, Failure> {
     Ok(sources)
 }
 
-/// Lends the file, or the files of the folder, as the core's inputs.
-pub fn with_inputs<T>(path: &Path, read: impl FnOnce(&[Input]) -> Result<T, Failure>) -> Result<T, Failure> {
-    let sources = sources(path)?;
-    read(&sources.iter().map(|(name, source)| Input { name, source }).collect::<Vec<_>>())
+/// The files or folders that a command's app is given as, of which `path` is the first.
+pub fn given<'a>(path: &'a Path, options: &'a Options) -> Vec<&'a Path> {
+    [path].into_iter().chain(options.more_files.iter().map(PathBuf::as_path)).collect()
 }
 
-/// Opens an app with nothing added to it.
-pub fn open_plain(path: &Path, arch: Option<Arch>) -> Result<App, Failure> {
+/// Lends the files, and those of the folders, as the core's inputs.
+pub fn with_inputs<T>(
+    paths: &[&Path],
+    read: impl FnOnce(&[Input]) -> Result<T, Failure>,
+) -> Result<T, Failure> {
+    let mut all = Vec::new();
+    for path in paths {
+        all.extend(sources(path)?);
+    }
+    number_namesakes(&mut all);
+    read(&all.iter().map(|(name, source)| Input { name, source }).collect::<Vec<_>>())
+}
+
+/// Opens the app that `paths` hold together, with nothing added to it.
+pub fn open_plain(paths: &[&Path], arch: Option<Arch>, binary: Option<&str>) -> Result<App, Failure> {
     let mut choices = OpenOptions::default();
-    choices.arch = arch;
-    with_inputs(path, |inputs| Ok(App::open(inputs, choices)?))
+    (choices.arch, choices.binary) = (arch, binary);
+    with_inputs(paths, |inputs| Ok(App::open(inputs, choices)?))
+}
+
+/// Files from several folders can have one name, and `--binary` has to tell them apart.
+fn number_namesakes(sources: &mut [(String, FileSource)]) {
+    let mut counts = HashMap::new();
+    for (name, _) in sources {
+        let count = counts.entry(name.clone()).or_insert(0);
+        *count += 1;
+        if *count > 1 {
+            *name = format!("({count}) {name}");
+        }
+    }
+}
+
+/// Refuses to guess which of several apps is meant. In one folder, builds of the same app only get a warning.
+fn check_one_app(app: &App, several_files: bool) -> Result<(), Failure> {
+    if app.warnings().is_empty() {
+        return Ok(());
+    }
+    let info = app.info();
+    let others: Vec<_> = (info.other_snapshots.iter())
+        .filter(|other| other.separate && (several_files || other.app_id != info.app_id))
+        .map(|other| (&other.path, &other.app_id))
+        .collect();
+    if others.is_empty() {
+        return Ok(());
+    }
+    let describe = |(path, id): (&String, &Option<String>)| match id {
+        Some(id) => format!("{path} ({id})"),
+        None => path.clone(),
+    };
+    let apps: Vec<_> = [(&info.binary, &info.app_id)].into_iter().chain(others).map(describe).collect();
+    Err(Failure::Call(format!(
+        "These are separate apps: {}. Give one of them, choose one with --binary PATH, or compare two with `dartscope diff`.",
+        apps.join(", ")
+    )))
 }
 
 /// Opens an app with all that the options add to it, and prints its warnings.
 pub fn open(path: &Path, options: &Options) -> Result<App, Failure> {
-    with_options(open_plain(path, options.arch)?, options)
+    with_options(open_plain(&given(path, options), options.arch, options.binary.as_deref())?, options)
 }
 
 /// Adds what the options name to an app, and prints its warnings.
 pub fn with_options(mut app: App, options: &Options) -> Result<App, Failure> {
+    if options.binary.is_none() {
+        check_one_app(&app, !options.more_files.is_empty())?;
+    }
     crate::naming::add_own_files(&mut app, options.symbols.as_deref(), options.obfuscation_map.as_deref())?;
     crate::naming::add_reference(&mut [&mut app], options)?;
     // The user's names go on last, over all others.

@@ -7,6 +7,7 @@ mod destination;
 mod failure;
 mod files;
 mod lookup;
+mod more_files;
 mod naming;
 mod notes;
 mod output;
@@ -23,7 +24,11 @@ use failure::Failure;
 use output::Painter;
 
 fn main() -> ExitCode {
-    run(&Cli::parse()).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
+    let mut words = std::env::args_os().collect();
+    let more_files = more_files::take(&Cli::command(), &mut words);
+    let mut cli = Cli::parse_from(words);
+    cli.options.more_files = more_files;
+    run(&cli).map_or_else(Failure::report, |()| ExitCode::SUCCESS)
 }
 
 fn run(Cli { command, options }: &Cli) -> Result<(), Failure> {
@@ -45,7 +50,7 @@ fn run(Cli { command, options }: &Cli) -> Result<(), Failure> {
         Command::Symbolize(args) => commands::symbolize::run(open(&args.app)?, args, json, painter),
         Command::Search(args) => commands::search::run(args, options, painter),
         Command::Packages(args) => commands::packages::run(args, options, painter),
-        Command::Assets(args) => commands::assets::run(args, json, painter),
+        Command::Assets(args) => commands::assets::run(args, options, painter),
         Command::Export(args) => commands::export::run(open(&args.app)?, args, options),
         Command::Diff(args) => commands::diff::run(args, options, painter),
         Command::Completions { shell } => {

@@ -2,9 +2,10 @@
 
 use std::fs::File;
 use std::io::Read;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use dartscope_core::App;
+use walkdir::{DirEntry, WalkDir};
 
 use crate::args::Options;
 use crate::failure::Failure;
@@ -40,24 +41,49 @@ pub fn add_own_files(app: &mut App, symbols: Option<&Path>, map: Option<&Path>) 
         app.add_obfuscation_map(&read(path)?).map_err(|error| about(path, error))?;
     }
     if let Some(path) = symbols {
-        app.add_symbols(&read(path)?).map_err(|error| about(path, error))?;
+        add_symbols(app, path)?;
     }
     Ok(())
+}
+
+/// A folder is a dSYM, or has one or a file for each architecture. One that fits is enough.
+fn add_symbols(app: &mut App, path: &Path) -> Result<(), Failure> {
+    if !path.is_dir() {
+        return app.add_symbols(&read(path)?).map_err(|error| about(path, error));
+    }
+    let is_symbols = |file: &PathBuf| {
+        file.ends_with("DWARF/App") || file.extension().is_some_and(|last| last == "symbols")
+    };
+    let entries = WalkDir::new(path).sort_by_file_name().into_iter().flatten();
+    let files = entries.filter(|entry| entry.file_type().is_file()).map(DirEntry::into_path);
+    let mut refusals = Vec::new();
+    for file in files.filter(is_symbols) {
+        match app.add_symbols(&read(&file)?) {
+            Ok(()) => return Ok(()),
+            Err(error) => refusals.push(format!("{}: {error}", file.display())),
+        }
+    }
+    if refusals.is_empty() {
+        refusals.push(format!("{} holds neither App.framework.dSYM nor a .symbols file.", path.display()));
+    }
+    Err(Failure::Input(refusals.join(" ")))
 }
 
 /// Opens a build to compare with `app`: of a package, the binary for the same architecture.
 pub fn open_beside(path: &Path, app: &App) -> Result<App, Failure> {
     // Where there is none, comparing says so more clearly than opening does.
-    open_plain(path, Some(app.info().arch))
-        .or_else(|_| open_plain(path, None))
+    open_plain(&[path], Some(app.info().arch), None)
+        .or_else(|_| open_plain(&[path], None, None))
         .map_err(|error| about(path, error))
 }
 
 pub fn add_reference(apps: &mut [&mut App], options: &Options) -> Result<(), Failure> {
-    let Some((path, first)) = options.reference.as_deref().zip(apps.first()) else { return Ok(()) };
-    let reference = open_beside(path, first)?;
-    for app in apps {
-        app.add_reference(&reference).map_err(|error| about(path, error))?;
+    for path in &options.reference {
+        let Some(first) = apps.first() else { break };
+        let reference = open_beside(path, first)?;
+        for app in apps.iter_mut() {
+            app.add_reference(&reference).map_err(|error| about(path, error))?;
+        }
     }
     Ok(())
 }

@@ -77,7 +77,7 @@ pub use listing::{
     SpanKind, Spans, View,
 };
 pub use notes::{Notes, NotesError};
-pub use package::{Input, Source};
+pub use package::{Input, OtherSnapshot, Source};
 pub use program::{FunctionKind, NameSource, Origin};
 pub use references::UseKind;
 pub use text::escape::{escaped, is_unsafe};

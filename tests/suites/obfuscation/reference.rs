@@ -4,8 +4,9 @@ use std::collections::HashSet;
 
 use dartscope_core::internals::matching::Matching;
 use dartscope_core::{App, Function, FunctionKind, NameSource, Notes, Origin};
-use dartscope_tests::{Sample, needing, trial};
+use dartscope_tests::{Sample, dartscope, needing, output_of, trial};
 use libtest_mimic::Trial;
+use serde_json::Value;
 
 use super::{ARCHITECTURES, open, percent, true_names};
 
@@ -42,7 +43,43 @@ pub fn trials() -> Vec<Trial> {
     }));
     let ids = [OBFUSCATED, "obfuscated-3.1-arm64.symbols", "app-3.1-arm64"];
     trials.push(trial("obfuscation::reference::yields_to_better_names", ids, yields_to_better_names));
+    let ids = [OBFUSCATED, "obfuscated-3.1-arm64.symbols", "app-3.1-arm64", "app-3.3-arm64", "app-3.2-arm64"];
+    trials.push(needing(&["llvm-nm"], trial("obfuscation::reference::several", ids, several_name_more)));
+    trials.push(trial("obfuscation::reference::own_code", [OBFUSCATED, "app-3.1-arm64"], says_what_is_own));
     trials
+}
+
+fn several_name_more([app, symbols, first, second, third]: [Sample; 5]) {
+    let truth = true_names(symbols);
+    let names_from = |references: &[Sample]| {
+        let mut command = dartscope();
+        command.args(["functions", "--json"]).arg(app.path());
+        references.iter().for_each(|reference| _ = command.arg("--reference").arg(reference.path()));
+        let (mut given, mut right) = (0, 0);
+        for line in
+            output_of(&mut command).lines().filter(|line| line.contains(r#""name_source":"reference""#))
+        {
+            let function: Value = serde_json::from_str(line).unwrap();
+            let real = Value::from(truth[&function["address"].as_u64().unwrap()].as_str());
+            given += 1;
+            right += usize::from(
+                function["name"] == real || function["aliases"].as_array().unwrap().contains(&real),
+            );
+        }
+        println!("{} references: {given} names, {:.1}% right", references.len(), percent(right, given));
+        (given, right)
+    };
+    let ((_, right_with_one), (given, right)) = (names_from(&[first]), names_from(&[first, second, third]));
+    assert!(right > right_with_one + 50 && percent(right, given) >= 98.0);
+}
+
+/// By its symbols, `main` is in `package:app/main.dart`, and 52 of the functions are the app's own.
+fn says_what_is_own([app, reference]: [Sample; 2]) {
+    let mut app = open(app);
+    assert_eq!(app.functions_named("main")[0].origin, Origin::App);
+    app.add_reference(&open(reference)).unwrap();
+    assert!((1..=52).contains(&app.functions().filter(|function| function.origin == Origin::App).count()));
+    assert!(app.info().naming_advice.unwrap().contains("that the reference lacks"));
 }
 
 fn names_of(function: &Function) -> Vec<String> {

@@ -89,7 +89,7 @@ pub fn trials() -> Vec<Trial> {
             ];
             let package = Package::survey(&inputs).unwrap();
             assert_eq!((package.kind, &package.app), (PackageKind::Folder, &shop()));
-            assert_eq!(package.architectures(), [Arch::Arm64, Arch::X64]);
+            assert_eq!(package.architectures(&package.binaries[0]), [Arch::Arm64, Arch::X64]);
             for binary in &package.binaries {
                 let slice = package.read(&inputs, binary, &mut |_, _| {}).unwrap();
                 assert_eq!(Image::parse(&slice, None).unwrap().arch, binary.arch);
@@ -125,10 +125,10 @@ pub fn trials() -> Vec<Trial> {
                     [(Arch::Arm64, app), (Arch::X64, x64), (Arch::Arm, arm), (Arch::Arm64, service)];
                 assert_eq!(order, expected.map(|(arch, sample)| (arch, sample.bytes().len())));
                 assert_eq!(package.deferred_units, ["lib/arm64-v8a/libapp.so-2.part.so"]);
-                assert_eq!(package.choose(Some(Arch::Arm)).unwrap().path, "lib/armeabi-v7a/libapp.so");
+                assert_eq!(package.choose(Some(Arch::Arm), None).unwrap().path, "lib/armeabi-v7a/libapp.so");
                 assert!(
                     package
-                        .choose(Some(Arch::Riscv64))
+                        .choose(Some(Arch::Riscv64), None)
                         .unwrap_err()
                         .to_string()
                         .ends_with("It has: arm64, x64, arm.")

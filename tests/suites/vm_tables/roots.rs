@@ -62,7 +62,7 @@ pub fn hold_what_their_names_say([sample]: [Sample; 1]) {
     assert_eq!(url.to_string_lossy(), "dart:core");
 
     let thread = thread_layout(release(sample), snapshot.target);
-    let stubs = snapshot.stubs(snapshot.format);
+    let stubs = snapshot.stubs(&snapshot.format);
     for (name, entry) in CALLS {
         let offset = thread.offset_of(&format!("{entry}_entry_point")).unwrap() as u32;
         let load = (LOAD_RUNTIME_ENTRY | (offset / 8) << 10).to_le_bytes();
@@ -78,7 +78,7 @@ pub fn hold_what_their_names_say([sample]: [Sample; 1]) {
 pub fn stubs_have_their_symbols([sample]: [Sample; 1]) {
     let snapshot = read(sample, &sample.bytes());
     let symbols = symbols(sample, &[]);
-    let stubs = snapshot.stubs(snapshot.format);
+    let stubs = snapshot.stubs(&snapshot.format);
     assert!(stubs.len() > 170);
     for (stub, name) in stubs.into_iter().filter(|(_, name)| *name != "UnknownDartCode") {
         let address = code_of(&snapshot, stub).address;

@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 use dartscope_core::browse::{Asset, list_assets, read_asset};
 
+use crate::args::Options;
 use crate::failure::Failure;
 use crate::files;
 use crate::output::{self, Painter, json_line, print_each};
@@ -35,8 +36,8 @@ fn find<'a>(assets: &'a [Asset], path: &str) -> Result<&'a Asset, Failure> {
     }
 }
 
-pub fn run(args: &Arguments, json: bool, painter: Painter) -> Result<(), Failure> {
-    files::with_inputs(&args.file, |inputs| {
+pub fn run(args: &Arguments, options: &Options, painter: Painter) -> Result<(), Failure> {
+    files::with_inputs(&files::given(&args.file, options), |inputs| {
         let assets = list_assets(inputs)?;
         if let Some(path) = &args.path {
             return output::print_file(&read_asset(inputs, find(&assets, path)?)?);
@@ -52,7 +53,7 @@ pub fn run(args: &Arguments, json: bool, painter: Painter) -> Result<(), Failure
             assets.get(first + 1).is_some_and(|next| next.path == asset.path)
         };
         Ok(print_each(&assets, |out, asset| {
-            if json {
+            if options.json {
                 return json_line(out, asset);
             }
             painter.paint(out, DIM, format_args!("{:>10}  ", asset.size));

@@ -22,7 +22,7 @@ use crate::{files, lookup, naming, notes};
 pub struct Arguments {
     /// The older build
     old: PathBuf,
-    /// The newer build. --symbols and --obfuscation-map are its files
+    /// The newer build. --symbols, --obfuscation-map and --binary are about this one
     new: PathBuf,
     /// Show these functions' listings side by side, by their names or their addresses in the newer build
     #[arg(value_name = "NAME|0xADDRESS")]
@@ -64,8 +64,8 @@ struct Listings<'a> {
 }
 
 pub fn run(args: &Arguments, options: &Options, painter: Painter) -> Result<(), Failure> {
-    let mut new =
-        files::open_plain(&args.new, options.arch).map_err(|error| naming::about(&args.new, error))?;
+    let mut new = files::open_plain(&[&args.new], options.arch, options.binary.as_deref())
+        .map_err(|error| naming::about(&args.new, error))?;
     let mut old = naming::open_beside(&args.old, &new)?;
     naming::add_own_files(&mut old, args.old_symbols.as_deref(), args.old_obfuscation_map.as_deref())?;
     naming::add_own_files(&mut new, options.symbols.as_deref(), options.obfuscation_map.as_deref())?;

@@ -76,8 +76,9 @@ struct Exporter<'a> {
 }
 
 pub fn run(app: &App, args: &Export, options: &Options) -> Result<(), Failure> {
-    let added = [&options.symbols, &options.obfuscation_map, &options.reference, &options.notes];
-    let destination = Destination::new(args.force, added.into_iter().flatten().chain([&args.app.file]));
+    let added = [&options.symbols, &options.obfuscation_map, &options.notes];
+    let apps = options.reference.iter().chain(&options.more_files).chain([&args.app.file]);
+    let destination = Destination::new(args.force, added.into_iter().flatten().chain(apps));
     let exporter = Exporter { app, args, destination };
     let view = args.view.into();
     match (args.format, args.functions.is_empty()) {

@@ -26,6 +26,7 @@ fn facts(info: &Info) -> Vec<(&'static str, Option<String>)> {
     let others: Vec<_> =
         info.architectures.iter().filter(|&&arch| arch != info.arch).map(|arch| arch.name()).collect();
     let also = format!("also {}", others.join(" and "));
+    let snapshots: Vec<_> = info.other_snapshots.iter().map(|other| other.path.as_str()).collect();
     let build = [
         (true, if info.profile { "profile" } else { "release" }),
         (info.obfuscated, "obfuscated"),
@@ -40,6 +41,8 @@ fn facts(info: &Info) -> Vec<(&'static str, Option<String>)> {
         ),
         ("Dart package", info.dart_package.clone()),
         ("Binary", Some(format!("{} ({})", info.binary, info.container))),
+        ("Other code", Some(snapshots.join(", ") + " (see --binary)").filter(|_| !snapshots.is_empty())),
+        ("Symbols", info.symbols.clone()),
         (
             "Dart",
             Some(words(&[
@@ -57,6 +60,10 @@ fn facts(info: &Info) -> Vec<(&'static str, Option<String>)> {
             ])),
         ),
         ("Build", Some(words(&build))),
+        (
+            "Code push",
+            info.shorebird.then(|| "Shorebird: a device may run a patch instead of this code".into()),
+        ),
         ("Snapshot hash", Some(info.snapshot_hash.clone())),
         ("Build id", info.build_id.clone()),
         ("Functions", Some(info.functions.to_string())),

@@ -30,7 +30,8 @@ fn paint(painter: Painter, out: &mut Vec<u8>, package: &Package) {
 }
 
 pub fn run(args: &Arguments, options: &Options, painter: Painter) -> Result<(), Failure> {
-    let licensed = files::with_inputs(&args.app.file, |inputs| Ok(licensed_packages(inputs)))?;
+    let licensed =
+        files::with_inputs(&files::given(&args.app.file, options), |inputs| Ok(licensed_packages(inputs)))?;
     let packages = match build::open(&args.app.file, options)? {
         Build::Compiled(app) => build::browser(*app).packages(&licensed),
         Build::Debug(sources) => sources.packages(&licensed),

@@ -17,7 +17,8 @@ use crate::paint::{DIM, PLAIN, style};
 const LONGEST_STRING: usize = 120;
 
 pub fn run(app: &App, args: &Xrefs, json: bool, painter: Painter) -> Result<(), Failure> {
-    if app.info().arch == dartscope_core::Arch::Riscv64 {
+    let info = app.info();
+    if info.arch == dartscope_core::Arch::Riscv64 {
         output::tell("note", "riscv64 code is not decoded, so its uses are unknown.");
         return Ok(());
     }
@@ -31,11 +32,19 @@ pub fn run(app: &App, args: &Xrefs, json: bool, painter: Painter) -> Result<(), 
     };
     (0..app.index_parts()).into_par_iter().for_each(|part| app.build_index_part(part));
     let references = app.references(&targets);
-    if references.is_empty() {
-        output::tell(
-            "note",
-            if targets.is_empty() { "No string contains that text." } else { "No code uses it." },
-        );
+    let note = match (info.dart_version.is_some(), targets.is_empty(), args.string.is_some()) {
+        (true, true, _) => Some("No string contains that text."),
+        (true, false, _) => references.is_empty().then_some("No code uses it."),
+        (false, true, _) => {
+            Some("No run of ASCII contains that text. Other strings cannot be read in an unknown format.")
+        }
+        (false, false, true) => {
+            Some("The text is there, but which code uses it cannot be known in an unknown format.")
+        }
+        (false, false, false) => Some("Only direct calls can be found in an unknown format."),
+    };
+    if let Some(note) = note {
+        output::tell("note", note);
     }
     let paint = |out: &mut Vec<u8>, reference: &Reference, code: Option<Spans>| {
         let string = strings.get(&reference.target);

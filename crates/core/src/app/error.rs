@@ -47,4 +47,9 @@ impl Error {
     pub(crate) fn new(cause: impl Into<Cause>) -> Error {
         Error(Box::new(cause.into()))
     }
+
+    /// Whether it only says that symbols are those of another architecture.
+    pub(crate) fn is_other_arch(&self) -> bool {
+        matches!(*self.0, Cause::Symbols(DebugInfoError::OtherArch { .. }))
+    }
 }

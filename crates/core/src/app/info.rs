@@ -8,10 +8,10 @@ use serde::Serialize;
 
 use super::App;
 use crate::Arch;
-use crate::package::{Binary, Package};
+use crate::package::{Binary, OtherSnapshot, Package};
 use crate::program::CodeRole;
 use crate::snapshot::slots::Kind;
-use crate::snapshot::{Header, vm};
+use crate::snapshot::{Departure, Header, vm};
 
 /// Where the app came from, and what was noticed while opening it.
 pub(super) struct Provenance {
@@ -20,7 +20,30 @@ pub(super) struct Provenance {
     pub header: Header,
     /// The releases that fit, best first; none if no format does.
     pub releases: Vec<&'static str>,
+    /// How the format differs from theirs.
+    pub departure: Option<Departure>,
+    /// The path of the symbols file that came in the package and is in use.
+    pub symbols: Option<String>,
     pub warnings: Vec<String>,
+}
+
+impl Provenance {
+    /// Says so if the snapshot that was opened might not be the code that runs.
+    fn doubts_about_choice(&self) -> impl Iterator<Item = String> {
+        const MOST_NAMED: usize = 8;
+        let path = &self.binary.path;
+        let stowed = self.binary.is_stowed().then(|| {
+            format!("{path} is not where Flutter loads an app's code from, so it runs only if the app loads it itself.")
+        });
+        let others = self.package.others(&self.binary);
+        let mut named: Vec<_> = others.iter().take(MOST_NAMED).map(|other| other.path.clone()).collect();
+        if others.len() > MOST_NAMED {
+            named.push(format!("and {} more", others.len() - MOST_NAMED));
+        }
+        let more = (!others.is_empty())
+            .then(|| format!("Only {path} is opened. There is other compiled Dart in {}.", named.join(", ")));
+        stowed.into_iter().chain(more)
+    }
 }
 
 /// How the Dart version was found.
@@ -68,6 +91,12 @@ pub struct Info {
     pub container: &'static str,
     /// The path of the binary that was read.
     pub binary: String,
+    /// The snapshots that came with it, apart from its builds for other architectures.
+    pub other_snapshots: Vec<OtherSnapshot>,
+    /// The path of the symbols file that was found in the package and gives the names.
+    pub symbols: Option<String>,
+    /// Whether its assets or its format are those of Shorebird, which can replace an installed app's Dart code with a patch.
+    pub shorebird: bool,
     /// The binary's build id, in hexadecimal.
     pub build_id: Option<String>,
     /// The package name or bundle identifier, from the manifest.
@@ -95,7 +124,7 @@ pub struct Info {
 impl App {
     /// The facts about the build.
     pub fn info(&self) -> Info {
-        let (program, Provenance { package, binary, header, releases, .. }) =
+        let (program, Provenance { package, binary, header, releases, departure, .. }) =
             (self.program(), &self.provenance);
         let known = program.known_release.as_ref();
         let either = |names: Vec<String>| Some(names.join(" or ")).filter(|text| !text.is_empty());
@@ -105,6 +134,18 @@ impl App {
                 .map_or(String::from(*release), |next| format!("a pre-release of {next}"))
         };
         let series = releases.iter().filter_map(|release| vm::flutter_series(release)).map(String::from);
+        let between = match departure {
+            Some(Departure::Between(older, newer)) => {
+                let [older, newer] = [older, newer].map(|release| release.trim_end_matches("-dev"));
+                Some(if older == newer {
+                    format!("a pre-release of {newer}")
+                } else {
+                    format!("a pre-release between {older} and {newer}")
+                })
+            }
+            _ => None,
+        };
+        let too_old = releases.is_empty() && header.is_too_old();
         Info {
             dart_version: releases.first().map(|release| release.trim_end_matches("-dev").into()),
             version_source: releases
@@ -112,15 +153,17 @@ impl App {
                 .map(|_| if known.is_some() { VersionSource::Hash } else { VersionSource::Structure }),
             dart_versions: known
                 .map(|known| known.dart.into())
+                .or(too_old.then(|| "older than 2.10".into()))
+                .or(between.clone())
                 .or(either(releases.iter().map(in_words).collect())),
             flutter_versions: known
                 .and_then(|known| known.flutter)
                 .map(String::from)
-                .or(either(series.collect())),
+                .or(either(series.collect()).filter(|_| between.is_none())),
             snapshot_hash: header.hash.clone(),
             features: header.features.clone(),
             arch: program.image.arch,
-            architectures: package.architectures(),
+            architectures: package.architectures(binary),
             compressed_pointers: program.snapshot.target.compressed_pointers,
             profile: !program.snapshot.target.product,
             obfuscated: program.is_obfuscated(),
@@ -128,13 +171,16 @@ impl App {
             naming_advice: self.naming_advice(),
             container: package.kind.name(),
             binary: binary.path.clone(),
+            other_snapshots: package.others(binary),
+            symbols: self.provenance.symbols.clone(),
+            shorebird: package.shorebird || *departure == Some(Departure::Shorebird),
             build_id: program
                 .image
                 .build_id
                 .as_ref()
                 .map(|id| id.iter().map(|byte| format!("{byte:02x}")).collect()),
-            app_id: package.app.id.clone(),
-            app_version: package.app.version.clone(),
+            app_id: binary.app.id.clone(),
+            app_version: binary.app.version.clone(),
             dart_package: program.own_package().map(String::from),
             deferred_units: package.deferred_units.clone(),
             functions: program.code_count(),
@@ -160,6 +206,7 @@ impl App {
     pub fn warnings(&self) -> Vec<String> {
         let (program, provenance) = (self.program(), &self.provenance);
         let mut warnings = [&provenance.package.warnings[..], &provenance.warnings].concat();
+        warnings.extend(provenance.doubts_about_choice());
         if self.analyzer.isa.is_none() {
             warnings.push(format!(
                 "Code for {} is not decoded. Functions, classes, strings and the pool are listed.",

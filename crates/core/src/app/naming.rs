@@ -1,14 +1,16 @@
 //! Names from other files, for an app that is obfuscated or had its debug information split off.
 
+use alloc::format;
 use alloc::string::String;
 use alloc::vec::Vec;
 
 use super::App;
 use crate::Error;
 use crate::app::error::Cause;
-use crate::image::DebugInfo;
+use crate::image::{DebugInfo, DebugInfoError};
 use crate::matching::Matching;
 use crate::naming::obfuscation_map;
+use crate::package::{self, Input, SymbolsFile};
 use crate::program::{CodeRole, NameSource, Rename};
 
 impl App {
@@ -29,13 +31,52 @@ impl App {
     }
 
     /// Takes names, source lines and inlined frames from the file that `--split-debug-info` wrote with this
-    /// build, or from its dSYM. They replace any that a reference gave.
+    /// build, from the DWARF file of its dSYM, or from a zip that holds either. They replace any that a reference
+    /// gave.
     pub fn add_symbols(&mut self, file: &[u8]) -> Result<(), Error> {
-        let image = &self.program().image;
-        let symbols = DebugInfo::parse(file, Some(image.arch)).and_then(|symbols| symbols.fit_to(image));
-        let symbols = symbols.map_err(Error::new)?;
+        let symbols = match file.starts_with(b"PK") {
+            true => self.first_fitting(package::symbols_among(&[Input { name: "input", source: &file }]))?.1,
+            false => self.fit_symbols(file)?,
+        };
+        self.provenance.symbols = None;
         self.under_notes(|app| app.analyzer.add_symbols(symbols));
         Ok(())
+    }
+
+    fn fit_symbols(&self, file: &[u8]) -> Result<DebugInfo, Error> {
+        let image = &self.program().image;
+        DebugInfo::parse(file, Some(image.arch)).and_then(|symbols| symbols.fit_to(image)).map_err(Error::new)
+    }
+
+    /// The first of `files` that is this build's, with its path. Otherwise the refusal that says most.
+    fn first_fitting(&self, files: impl Iterator<Item = SymbolsFile>) -> Result<(String, DebugInfo), Error> {
+        let mut refusal = Error::new(DebugInfoError::NotSymbols);
+        let mut is_telling = false;
+        for (path, content) in files {
+            match content.map_err(Error::new).and_then(|file| self.fit_symbols(&file)) {
+                Ok(symbols) => return Ok((path, symbols)),
+                Err(error) if !is_telling => (is_telling, refusal) = (!error.is_other_arch(), error),
+                Err(_) => {}
+            }
+        }
+        Err(refusal)
+    }
+
+    /// Uses the symbols that came in the package, as those of an XCFramework or an Xcode archive do.
+    pub(super) fn add_packaged_symbols(&mut self, inputs: &[Input]) {
+        if !self.provenance.package.has_symbols() {
+            return;
+        }
+        match self.first_fitting(self.provenance.package.symbols(inputs)) {
+            Ok((path, symbols)) => {
+                self.analyzer.add_symbols(symbols);
+                self.provenance.symbols = Some(path);
+            }
+            Err(error) if error.is_other_arch() => {}
+            Err(error) => {
+                self.provenance.warnings.push(format!("The package's symbols are not used. {error}"))
+            }
+        }
     }
 
     /// Restores identifiers from the file that `--save-obfuscation-map` wrote with this build.
@@ -82,7 +123,7 @@ impl App {
         match (self.program().is_obfuscated(), self.has_split_debug_info()) {
             _ if renames.symbols.is_some() => None,
             _ if has_reference => Some(
-                "The framework's names are inferred from a reference. What has none is mostly the app's own code, which the build's symbols file would name.",
+                "Names are inferred from a reference. What has none is the app's own code, or a part of Flutter or of a package that the reference lacks. More references name more of it, and the build's symbols file names all.",
             ),
             (true, _) if renames.identifiers.is_empty() => Some(
                 "This build is obfuscated, but its strings and code are intact. Its symbols file or obfuscation map has the real names. Any unobfuscated app of a nearby Flutter release, as a reference, names the framework and packages.",

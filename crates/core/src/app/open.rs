@@ -12,7 +12,7 @@ use crate::image::Image;
 use crate::package::{Input, Package};
 use crate::program::Program;
 use crate::snapshot::vm::{self, ThreadLayout};
-use crate::snapshot::{self, Detected, Snapshot, SnapshotError};
+use crate::snapshot::{self, Departure, Detected, Snapshot, SnapshotError};
 use crate::{Arch, Error};
 
 /// How far opening has got.
@@ -33,6 +33,9 @@ pub enum Progress {
 pub struct OpenOptions<'a> {
     /// Which of a package's architectures to read. By default the best, which is arm64.
     pub arch: Option<Arch>,
+    /// Which of several snapshots to read, by a path from [`Info::other_snapshots`](crate::Info). By default the
+    /// one that the platform would load.
+    pub binary: Option<&'a str>,
     /// Hears how far opening has got.
     pub progress: Option<&'a mut dyn FnMut(Progress)>,
 }
@@ -44,7 +47,7 @@ impl App {
         let mut report = |progress| options.progress.iter_mut().for_each(|report| report(progress));
         report(Progress::Searching);
         let package = Package::survey(inputs).map_err(Error::new)?;
-        let binary = package.choose(options.arch).map_err(Error::new)?.clone();
+        let binary = package.choose(options.arch, options.binary).map_err(Error::new)?.clone();
         let file = package
             .read(inputs, &binary, &mut |done, total| report(Progress::Unpacking(done, total)))
             .map_err(Error::new)?;
@@ -52,12 +55,15 @@ impl App {
         let image = Image::parse(&file, Some(binary.arch)).map_err(Error::new)?;
         let (mut headers, target) = snapshot::headers(&file, &image).map_err(Error::new)?;
 
-        let mut warnings = Vec::new();
+        let (mut warnings, mut departure) = (Vec::new(), None);
         let (program, releases) = match snapshot::detect(&file, &image, &headers, target) {
-            Ok(detected) => formatted(file, image, &headers, detected, &mut warnings),
-            Err(error @ SnapshotError::NoFormat { .. }) => {
+            Ok(detected) => {
+                departure = detected.departure;
+                formatted(file, image, &headers, detected, &mut warnings)
+            }
+            Err(error @ (SnapshotError::NoFormat { .. } | SnapshotError::TooOld)) => {
                 warnings.push(format!(
-                    "{error} Only text and plain disassembly are offered: no names, classes or constants, and the bounds of functions are guesses."
+                    "{error} Only text and plain disassembly are offered: no names, classes, constants or statements. Which code uses a string cannot be known, and the bounds of functions are guesses."
                 ));
                 let snapshot =
                     Snapshot::unformatted(&file, &image, target, detect::code_by_calls(&file, &image));
@@ -68,10 +74,11 @@ impl App {
         let header = headers.pop().ok_or(Error::new(SnapshotError::Header))?;
         let mut app = App {
             analyzer: Analyzer::new(program),
-            provenance: Provenance { package, binary, header, releases, warnings },
+            provenance: Provenance { package, binary, header, releases, departure, symbols: None, warnings },
             notes: Default::default(),
         };
         app.recover_owners();
+        app.add_packaged_symbols(inputs);
         Ok(app)
     }
 
@@ -86,7 +93,7 @@ fn formatted(
     file: Vec<u8>,
     image: Image,
     headers: &[snapshot::Header],
-    Detected { mut snapshot, known, alternatives }: Detected,
+    Detected { mut snapshot, known, alternatives, departure }: Detected,
     warnings: &mut Vec<String>,
 ) -> (Program, Vec<&'static str>) {
     let (formats, thread) = match known {
@@ -95,15 +102,25 @@ fn formatted(
         }
         None => detect::choose_release(&file, &snapshot, &alternatives),
     };
-    if let Some(&format) = formats.first().filter(|format| format.release != snapshot.format.release) {
-        snapshot = Snapshot::read(&file, &image, headers, snapshot.target, format).unwrap_or(snapshot);
+    if let Some(dialect) = alternatives.iter().find(|dialect| Some(&dialect.format) == formats.first()) {
+        snapshot = Snapshot::read(&file, &image, headers, snapshot.target, dialect).unwrap_or(snapshot);
     }
-    let mut stubs = snapshot.stubs(snapshot.format);
+    let mut stubs = snapshot.stubs(&snapshot.format);
     for other in formats.iter().skip(1).map(|format| snapshot.stubs(format)) {
         stubs.retain(|stub| other.contains(stub));
     }
     stubs.extend(detect::stub_copies(&file, &snapshot, &stubs));
-    if snapshot.closeness() < Snapshot::EXACT {
+    if matches!(departure, Some(Departure::Between(..) | Departure::Other)) {
+        warnings.push(format!(
+            "No release's format fits this snapshot. It reads whole as that of Dart {} with some changes, as a pre-release or a fork does. A change that moves no bytes cannot be seen, so source lines and modifiers may be wrong, and some stubs may have no name.",
+            snapshot.format.release
+        ));
+    } else if departure == Some(Departure::Doubtful) {
+        warnings.push(format!(
+            "This snapshot reads to its end as one of Dart {}, but some of its objects make no sense that way. Names and types may be wrong.",
+            snapshot.format.release
+        ));
+    } else if snapshot.closeness() < Snapshot::EXACT {
         warnings.push(format!(
             "The VM that this was built for is near Dart {} but differs from it, as a fork or a pre-release does. Stubs that cannot be told apart are unnamed.",
             snapshot.format.release

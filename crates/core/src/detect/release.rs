@@ -4,7 +4,7 @@ use alloc::vec::Vec;
 
 use crate::isa::{self, Lifted, Op};
 use crate::snapshot::Snapshot;
-use crate::snapshot::format::Format;
+use crate::snapshot::format::{Dialect, Format};
 use crate::snapshot::slots::code;
 use crate::snapshot::vm::{self, ThreadFieldKind, ThreadLayout};
 
@@ -16,13 +16,14 @@ const LONGEST_STUB: usize = 4096;
 pub fn choose_release(
     file: &[u8],
     snapshot: &Snapshot,
-    alternatives: &[&'static Format],
-) -> (Vec<&'static Format>, ThreadLayout) {
-    let weigh = |&format: &&'static Format| {
+    alternatives: &[Dialect],
+) -> (Vec<Format>, ThreadLayout) {
+    let weigh = |format: Format| {
         let layout = vm::thread_layout(format.release, snapshot.target);
-        (evidence(file, snapshot, format, &layout), format, layout)
+        (evidence(file, snapshot, &format, &layout), format, layout)
     };
-    let mut weighed: Vec<_> = [snapshot.format].iter().chain(alternatives).map(weigh).collect();
+    let others = alternatives.iter().map(|dialect| dialect.format);
+    let mut weighed: Vec<_> = [snapshot.format].into_iter().chain(others).map(weigh).collect();
     let best = weighed.iter().map(|(evidence, ..)| *evidence).max().unwrap_or_default();
     weighed.retain(|(evidence, ..)| *evidence == best);
     let formats = weighed.iter().map(|(_, format, _)| *format).collect();

@@ -30,6 +30,12 @@ pub enum ImageError {
     )]
     NativeBinary(&'static str),
     #[error(
+        "This is the empty App binary of an iOS or macOS debug build. Its Dart code is not compiled, but kept as \
+         kernel in flutter_assets/kernel_blob.bin, which usually holds the source text. Open a release or profile \
+         build instead."
+    )]
+    DebugStub,
+    #[error(
         "This is the Flutter engine (libflutter.so or its like), which is the same in every app. The app's own \
          code is in libapp.so, app.so or App.framework/App: open that, or the whole package."
     )]
@@ -39,8 +45,8 @@ pub enum ImageError {
     )]
     DartRuntime,
     #[error(
-        "This is a symbols file from --split-debug-info: it names an app's code but does not hold it. Open the \
-         app, and add this file as its symbols."
+        "This is a symbols file, from --split-debug-info or a dSYM: it names an app's code but does not hold it. \
+         Open the app, and add this file as its symbols."
     )]
     SymbolsFile,
     #[error(
@@ -73,12 +79,13 @@ pub enum ImageError {
     Damaged,
 }
 
+pub(crate) const ZSTANDARD_MAGIC: &[u8] = b"\x28\xb5\x2f\xfd";
 const APP_JIT_MAGIC: &[u8] = b"\xdc\xdc\xf6\xf6";
 
 const ARCHIVES: [(&[u8], &str); 6] = [
     (b"\x1f\x8b", "gzip"),
     (b"\xfd7zXZ", "xz"),
-    (b"\x28\xb5\x2f\xfd", "Zstandard"),
+    (ZSTANDARD_MAGIC, "Zstandard"),
     (b"7z\xbc\xaf", "7z"),
     (b"Rar!", "RAR"),
     (b"!<arch>\ndebian", "Debian"),
@@ -98,6 +105,7 @@ impl ImageError {
             _ if mentions("flutter/shell/") || mentions("flutter/embedding/engine/FlutterJNI") => {
                 ImageError::FlutterEngine
             }
+            _ if layout.is_debug_stub(bytes) => ImageError::DebugStub,
             _ if layout.encrypted => ImageError::FairPlay,
             _ if mentions("Dart_CreateIsolateGroup") => ImageError::DartRuntime,
             _ if !exports_snapshot && !headers::has_snapshot(bytes) => {

@@ -130,6 +130,15 @@ impl Layout {
         })
     }
 
+    /// Whether the object that starts with `head` is the `App` framework of a debug build, which has no code.
+    pub fn is_debug_stub(&self, head: &[u8]) -> bool {
+        /// The stub takes a few pages, and the smallest snapshot several hundred kilobytes.
+        const LARGEST: u64 = 128 << 10;
+        self.container == Container::MachO
+            && self.file_size <= LARGEST
+            && memchr::memmem::find(head, b"@rpath/App.framework/").is_some()
+    }
+
     pub(super) fn is_cut_off(&self, bytes: &[u8]) -> bool {
         self.segments
             .iter()

@@ -17,6 +17,7 @@ use core::ops::Range;
 
 pub use debug_info::{DebugFunction, DebugInfo, DebugInfoError, Frame, Frames};
 pub use error::ImageError;
+pub(crate) use error::ZSTANDARD_MAGIC;
 use layout::Layout;
 use serde::Serialize;
 

@@ -40,7 +40,8 @@ impl<'a> Annotated<'a> {
                 .extend(set_up.iter().rev().find(|(_, fact)| loads_it(*fact)).map(|(index, _)| *index));
         }
         let source = program.source_map(id);
-        Annotated { analyzer, program, flow: analyzer.flow(&code, &source), code, source, descriptor_loads }
+        let flow = program.snapshot.is_formatted().then(|| analyzer.flow(&code, &source)).flatten();
+        Annotated { analyzer, program, flow, code, source, descriptor_loads }
     }
 
     /// The label of the instruction at an offset.

@@ -101,6 +101,9 @@ pub struct Block {
     pub slow_path: bool,
 }
 
+/// Statements need the pool, the stubs and the layout of objects. Without them they would look right and be wrong.
+const UNFORMATTED: &str = "The snapshot's format is unknown, so only instructions are shown.";
+
 /// An annotated function.
 #[derive(Clone, Debug)]
 pub struct Listing {

@@ -48,15 +48,19 @@ impl Analyzer {
             open_try: None,
             only: only.filter(|_| statements.as_ref().is_some_and(|statements| !statements.list.is_empty())),
         };
-        let signature = rows
-            .markup
-            .line(|out| self.write_signature(out, id, code.flow.as_ref().map(|flow| &flow.parameters)));
+        let signature = rows.markup.line(|out| match self.program.snapshot.is_formatted() {
+            true => self.write_signature(out, id, code.flow.as_ref().map(|flow| &flow.parameters)),
+            false => {
+                _ = out.format(SpanKind::Function, None, format_args!("{}", self.program.code_name(id).name))
+            }
+        });
         match code.flow.as_ref().zip(statements.as_ref()) {
             Some((flow, statements)) => rows.with_statements(flow, statements),
             None => (0..count).for_each(|index| rows.instruction(index, false, true)),
         }
         let limitation = match (self.isa, &code.flow) {
             (None, _) => Some("Code for this architecture is not decoded."),
+            _ if !self.program.snapshot.is_formatted() => Some(super::UNFORMATTED),
             (_, None) if self.program.role(id) == CodeRole::Dart => Some(
                 "This function is too large or too irregular to analyse, so only its instructions are shown.",
             ),

@@ -43,6 +43,16 @@ pub enum PackageError {
     )]
     MissingSplit { app: Option<String> },
     #[error(
+        "This {kind} has a Flutter app's assets, but no native libraries, and those hold the Dart code. They were \
+         taken out or never built: open another copy of the app."
+    )]
+    NoLibraries { kind: &'static str },
+    #[error(
+        "This is a Shorebird patch as it is downloaded: a compressed difference from one release's Dart code, with \
+         no snapshot in it. Open that release, or the dlc.vmcode that a device has made from the two."
+    )]
+    ShorebirdPatch,
+    #[error(
         "This is only the split {name} of an app, and it holds no Dart code. Open it together with base.apk and \
          the split for a processor, usually split_config.arm64_v8a.apk or config.arm64_v8a.apk."
     )]
@@ -65,6 +75,8 @@ pub enum PackageError {
     NotFlutter,
     #[error("This app has no Dart code for that architecture. It has: {}.", Arch::list(present))]
     NoSuchArch { present: Vec<Arch> },
+    #[error("There is no snapshot at that path. There are: {}.", present.join(", "))]
+    NoSuchBinary { present: Vec<String> },
     #[error("{path} is {} MiB, and the limit for a binary is {} MiB. No real snapshot is that large.", size >> 20, limits::BINARY_BYTES >> 20)]
     TooLarge { path: String, size: u64 },
     #[error("There is not enough memory for {path} ({} MiB). Close other programs or tabs, and try again.", size >> 20)]

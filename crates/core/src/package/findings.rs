@@ -4,26 +4,31 @@ use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::string::{String, ToString};
 use alloc::vec::Vec;
-use core::cmp::Reverse;
 
 use super::manifest::{AppInfo, Format, Manifest};
 use super::role::{Role, components};
+use super::standing::Standing;
 use super::stream::Extent;
 use super::text::printable;
-use super::{Binary, Input, Package, PackageError, PackageKind, limits};
+use super::{Binary, Input, Package, PackageError, PackageKind, choice, limits};
 use crate::Arch;
-use crate::collections::Order;
 use crate::image::ImageError;
 use crate::image::macho::Slice;
 
 /// Where a file is.
-#[derive(Clone)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub(super) struct Place {
     pub path: String,
+    /// Its path in its own archive or folder, as that spells it.
+    pub name: String,
     pub role: Role,
+    pub standing: Standing,
+    /// Whether its input was picked out by the user, rather than found in a folder.
+    pub picked: bool,
     pub input: usize,
     /// The size of that input.
     pub input_size: u64,
+    /// The way to it from the input: each extent lies in the content of the one before.
     pub extents: Vec<Extent>,
     /// Which of the archives it is in.
     pub archive: Option<usize>,
@@ -34,7 +39,10 @@ impl Place {
         let (path, role) = (printable(input.name), Role::of(input.name));
         Place {
             path,
+            name: input.name.into(),
             role,
+            standing: Standing::of(input.name, PackageKind::Folder, None),
+            picked: components(input.name).count() == 1,
             input: index,
             input_size: input.source.size(),
             extents: Vec::new(),
@@ -72,16 +80,24 @@ impl Oddity {
     }
 }
 
-struct Found<T> {
-    item: T,
-    role: Role,
-    archive: Option<usize>,
+fn is_bomb(place: &Place, size: u64) -> bool {
+    let deflated = place.extents.iter().filter(|extent| extent.deflated);
+    let stored_size = deflated.map(|extent| extent.stored_size).fold(place.input_size, u64::min);
+    size > limits::HARMLESS_BYTES && size / limits::COMPRESSION_RATIO > stored_size
+}
+
+/// Whether a property list is the index of an XCFramework or an Xcode archive.
+fn describes_frameworks(bytes: &[u8]) -> bool {
+    ["AvailableLibraries", "ArchiveVersion"]
+        .iter()
+        .any(|key| memchr::memmem::find(bytes, key.as_bytes()).is_some())
 }
 
 #[derive(Default)]
 pub(super) struct Findings {
-    binaries: Vec<Found<Binary>>,
-    manifests: Vec<Found<Manifest>>,
+    binaries: Vec<Binary>,
+    manifests: Vec<(Place, Manifest)>,
+    pub symbols: Vec<Place>,
     /// Each archive's kind, and whether it is itself an input.
     archives: Vec<(PackageKind, bool)>,
     deferred_units: Vec<String>,
@@ -91,12 +107,14 @@ pub(super) struct Findings {
     roles: Vec<(Role, String)>,
     problems: Vec<PackageError>,
     encrypted: bool,
+    /// Whether an `App` binary was the placeholder that a debug build has.
+    pub debug_stub: bool,
 }
 
 impl Findings {
     /// Whether there is a snapshot other than the VM service's.
     pub fn has_app(&self) -> bool {
-        self.binaries.iter().any(|found| found.role != Role::ServiceSnapshot)
+        self.binaries.iter().any(|binary| binary.place.role != Role::ServiceSnapshot)
     }
 
     /// Whether nothing at all has been recognised.
@@ -133,6 +151,14 @@ impl Findings {
         }
     }
 
+    pub fn add_symbols(&mut self, place: &Place, size: u64) {
+        /// A build writes one for each architecture.
+        const MAX_FILES: usize = 8;
+        if self.symbols.len() < MAX_FILES && !is_bomb(place, size) {
+            self.symbols.push(place.clone());
+        }
+    }
+
     /// Gives the archive's number.
     pub fn add_archive(&mut self, place: &Place, kind: PackageKind) -> usize {
         self.archives.push((kind, place.archive.is_none()));
@@ -142,38 +168,43 @@ impl Findings {
     /// Says whether the manifest could be read.
     pub fn add_manifest(&mut self, place: &Place, format: Format, bytes: &[u8]) -> bool {
         let Some(item) = Manifest::parse(format, bytes) else {
-            // Any app may have JSON files with these names.
-            if format != Format::Json {
+            // Any app may have JSON files with these names, and a framework's property list names no app.
+            if format != Format::Json && !(format == Format::Plist && describes_frameworks(bytes)) {
                 self.add_oddity(Oddity::BadManifest, &place.path);
             }
             return false;
         };
         if self.manifests.len() < limits::LISTED {
-            self.manifests.push(Found { item, role: place.role, archive: place.archive });
+            self.manifests.push((place.clone(), item));
         }
         true
     }
 
     pub fn add_binary(&mut self, place: &Place, arch: Arch, size: u64) {
-        let deflated = place.extents.iter().filter(|extent| extent.deflated);
-        let stored_size = deflated.map(|extent| extent.stored_size).fold(place.input_size, u64::min);
-        if size > limits::HARMLESS_BYTES && size / limits::COMPRESSION_RATIO > stored_size {
+        if is_bomb(place, size) {
             self.add_problem(PackageError::Bomb);
         } else if size > limits::BINARY_BYTES {
             self.add_problem(PackageError::TooLarge { path: place.path.clone(), size });
-        } else if self.binaries.len() < limits::LISTED {
+        } else {
             // No deflate stream grows more than this, so no more is ever reserved for one.
             let most = place.extents.last().map_or(size, |extent| extent.stored_size.saturating_mul(1032));
-            let Place { path, input, extents, role, archive, .. } = place.clone();
+            let (path, mut place) = (place.path.clone(), place.clone());
+            let kind = place.archive.map_or(PackageKind::Folder, |archive| self.archives[archive].0);
             if size > most {
                 return self.add_problem(PackageError::Damaged { path });
             }
-            if !role.is_snapshot()
-                && archive.is_some_and(|archive| self.archives[archive].0 != PackageKind::Zip)
-            {
+            if !place.role.is_snapshot() && !matches!(kind, PackageKind::Zip | PackageKind::Folder) {
                 self.add_oddity(Oddity::Hidden, &path);
             }
-            self.binaries.push(Found { item: Binary { path, arch, size, input, extents }, role, archive });
+            if place.standing != Standing::Stowed {
+                place.standing = Standing::of(&place.name, kind, Some(arch));
+            }
+            self.binaries.push(Binary { path, arch, size, app: AppInfo::default(), place });
+            // However many decoys come before it, the app keeps its place in the list.
+            if self.binaries.len() > limits::LISTED {
+                choice::rank(&mut self.binaries);
+                self.binaries.pop();
+            }
         }
     }
 
@@ -193,11 +224,11 @@ impl Findings {
     }
 
     pub fn conclude(mut self, inputs: &[Input]) -> Result<Package, PackageError> {
-        self.binaries.order_by_key(|Found { item, role, .. }| {
-            (*role == Role::ServiceSnapshot, item.arch, *role != Role::AppSnapshot, Reverse(item.size))
-        });
+        choice::rank(&mut self.binaries);
+        choice::identify(&mut self.binaries, &self.manifests);
         // A package that has only the VM service has lost its app.
-        let Some(best) = self.binaries.first().filter(|best| self.has_app() || best.archive.is_none()) else {
+        let Some(best) = self.binaries.first().filter(|best| self.has_app() || best.place.archive.is_none())
+        else {
             return Err(self.explain());
         };
         let oddities = self.oddities.iter().map(|(oddity, path)| oddity.describe(path));
@@ -205,17 +236,19 @@ impl Findings {
             self.problems.iter().map(|problem| format!("Part of the package was skipped. {problem}"));
         Ok(Package {
             kind: self.kind(inputs),
-            app: self.app(best.archive),
+            app: best.app.clone(),
+            shorebird: self.first(Role::ShorebirdSettings).is_some(),
+            symbols: self.symbols.into_iter().filter(|place| place.standing != Standing::Stowed).collect(),
             warnings: oddities.chain(problems).collect(),
             deferred_units: self.deferred_units,
-            binaries: self.binaries.into_iter().map(|found| found.item).collect(),
+            binaries: self.binaries,
         })
     }
 
     fn kind(&self, inputs: &[Input]) -> PackageKind {
         let given: Vec<_> =
             self.archives.iter().filter(|(_, is_input)| *is_input).map(|&(kind, _)| kind).collect();
-        let has_loose_binary = self.binaries.iter().any(|found| found.archive.is_none());
+        let has_loose_binary = self.binaries.iter().any(|binary| binary.place.archive.is_none());
         let in_folder = inputs.len() > 1 && inputs.iter().any(|input| components(input.name).count() > 1);
         match given[..] {
             _ if has_loose_binary && in_folder => PackageKind::Folder,
@@ -226,19 +259,10 @@ impl Findings {
         }
     }
 
-    /// What the manifests say about the app whose code is in `archive`.
-    fn app(&self, archive: Option<usize>) -> AppInfo {
-        let mut manifests: Vec<_> = self.manifests.iter().collect();
-        // A bundle's description is a copy that anyone can edit, so the app's own manifest goes first.
-        manifests.order_by_key(|found| {
-            (found.role == Role::Manifest(Format::Json), found.archive != archive, found.item.split.is_some())
-        });
-        manifests.iter().fold(AppInfo::default(), |app, found| app.completed_by(&found.item.app))
-    }
-
     /// Says what the user has, given that it holds no snapshot.
     fn explain(&self) -> PackageError {
-        let android = || self.manifests.iter().filter(|found| found.role == Role::Manifest(Format::Android));
+        let android =
+            || self.manifests.iter().filter(|(place, _)| place.role == Role::Manifest(Format::Android));
         let has = |role| self.first(role).is_some();
         if self.encrypted && self.manifests.is_empty() {
             PackageError::Encrypted
@@ -246,17 +270,28 @@ impl Findings {
             PackageError::DebugBuild { path }
         } else if let Some(problem) = self.problems.first() {
             problem.clone()
+        } else if self.debug_stub {
+            ImageError::DebugStub.into()
         } else if let Some(path) = self.first(Role::AppSnapshot) {
             PackageError::Packed { path }
         } else if has(Role::FlutterAsset) && !has(Role::Engine) && has(Role::Manifest(Format::Android)) {
-            PackageError::MissingSplit { app: self.app(None).id }
+            // Only an APK has splits.
+            let is_whole = |kind: &PackageKind| matches!(kind, PackageKind::Aab | PackageKind::Aar);
+            match self.archives.iter().map(|&(kind, _)| kind).find(is_whole) {
+                Some(kind) => PackageError::NoLibraries { kind: kind.name() },
+                None => {
+                    PackageError::MissingSplit { app: android().find_map(|(_, found)| found.app.id.clone()) }
+                }
+            }
         } else if has(Role::Engine) || has(Role::FlutterAsset) || has(Role::ServiceSnapshot) {
             PackageError::CodeMissing
         } else if has(Role::DeferredUnit) {
             ImageError::DeferredUnit.into()
+        } else if !self.symbols.is_empty() {
+            ImageError::SymbolsFile.into()
         } else if let Some(path) = self.first(Role::WebCode) {
             PackageError::WebBuild { path }
-        } else if let Some(Some(name)) = android().map(|found| found.item.split.as_deref()).min() {
+        } else if let Some(Some(name)) = android().map(|(_, found)| found.split.as_deref()).min() {
             PackageError::LoneSplit { name: name.to_string() }
         } else {
             PackageError::NotFlutter

@@ -4,6 +4,7 @@
 //! inflates one binary. Neither holds an archive in memory.
 
 pub mod assets;
+mod choice;
 mod error;
 mod findings;
 mod kind;
@@ -12,6 +13,7 @@ mod manifest;
 mod role;
 mod sniff;
 mod source;
+mod standing;
 mod stream;
 mod survey;
 mod text;
@@ -21,7 +23,9 @@ use alloc::string::String;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+pub use choice::OtherSnapshot;
 pub use error::PackageError;
+use findings::Place;
 pub use kind::PackageKind;
 pub use manifest::AppInfo;
 use serde::Serialize;
@@ -35,12 +39,17 @@ use crate::Arch;
 pub struct Package {
     /// How it is packed.
     pub kind: PackageKind,
-    /// What its manifest says.
+    /// What the manifest of its best binary says.
     pub app: AppInfo,
     /// The binaries that hold compiled Dart, best first. Never empty.
     pub binaries: Vec<Binary>,
     /// The paths of the deferred units, which are not analysed.
     pub deferred_units: Vec<String>,
+    /// Whether it has the settings of Shorebird, a fork of Flutter that patches installed apps.
+    pub shorebird: bool,
+    /// The files in it that may hold an app's symbols.
+    #[serde(skip)]
+    symbols: Vec<Place>,
     /// Sentences for the user about what is odd in it.
     pub warnings: Vec<String>,
 }
@@ -54,27 +63,27 @@ pub struct Binary {
     pub arch: Arch,
     /// Its length in bytes, inflated.
     pub size: u64,
+    /// What the manifests say about the app that it is in.
+    pub app: AppInfo,
     #[serde(skip)]
-    input: usize,
-    /// The way to it from the input: each extent lies in the content of the one before.
-    #[serde(skip)]
-    extents: Vec<Extent>,
+    place: Place,
 }
 
 impl Binary {
     /// Where it starts in its own file, which is 0 unless it is a slice.
     pub fn slice_start(&self) -> u64 {
-        self.extents.last().filter(|extent| extent.is_slice).map_or(0, |extent| extent.start)
+        self.place.extents.last().filter(|extent| extent.is_slice).map_or(0, |extent| extent.start)
     }
 
     /// The index of its input and its bytes there, when nothing has to be inflated and so it can be mapped.
     pub fn stored_at(&self) -> Option<(usize, Range<u64>)> {
         let start = self
+            .place
             .extents
             .iter()
             .map(|extent| (!extent.deflated).then_some(extent.start))
             .sum::<Option<u64>>()?;
-        Some((self.input, start..start + self.size))
+        Some((self.place.input, start..start + self.size))
     }
 }
 
@@ -86,17 +95,6 @@ impl Package {
         survey::run(inputs)
     }
 
-    /// The best binary for `arch`, or the best of all.
-    pub fn choose(&self, arch: Option<Arch>) -> Result<&Binary, PackageError> {
-        let chosen = self.binaries.iter().find(|binary| arch.is_none_or(|arch| arch == binary.arch));
-        chosen.ok_or_else(|| PackageError::NoSuchArch { present: self.architectures() })
-    }
-
-    /// The architectures of its binaries, best first.
-    pub fn architectures(&self) -> Vec<Arch> {
-        Arch::ALL.into_iter().filter(|&arch| self.binaries.iter().any(|binary| binary.arch == arch)).collect()
-    }
-
     /// The content of `binary`, from the same `inputs` that were surveyed. `progress` hears of the bytes done
     /// and of their total.
     pub fn read(
@@ -105,12 +103,42 @@ impl Package {
         binary: &Binary,
         progress: &mut dyn FnMut(u64, u64),
     ) -> Result<Vec<u8>, PackageError> {
-        let gone =
-            || PackageError::Unreadable { path: binary.path.clone(), reason: "it is no longer there".into() };
-        let input = *inputs.get(binary.input).ok_or_else(gone)?;
-        let meter = Meter::new(inputs);
-        read_through(&Metered { input, meter: &meter }, &binary.extents, &binary.path, progress)
+        read_place(inputs, &binary.place, progress)
     }
+
+    /// Whether it has a file that may hold an app's symbols.
+    pub fn has_symbols(&self) -> bool {
+        !self.symbols.is_empty()
+    }
+
+    /// The path and the content of each such file, read one at a time.
+    pub fn symbols<'a>(&'a self, inputs: &'a [Input]) -> impl Iterator<Item = SymbolsFile> + 'a {
+        self.symbols.iter().map(|place| read_symbols(inputs, place))
+    }
+}
+
+/// A symbols file's path, and its content.
+pub type SymbolsFile = (String, Result<Vec<u8>, PackageError>);
+
+/// The same for inputs that need hold no app, such as a dSYM's folder or a zip of one.
+pub fn symbols_among<'a>(inputs: &'a [Input]) -> impl Iterator<Item = SymbolsFile> + 'a {
+    survey::symbols(inputs).into_iter().map(|place| read_symbols(inputs, &place))
+}
+
+fn read_symbols(inputs: &[Input], place: &Place) -> SymbolsFile {
+    (place.path.clone(), read_place(inputs, place, &mut |_, _| {}))
+}
+
+fn read_place(
+    inputs: &[Input],
+    place: &Place,
+    progress: &mut dyn FnMut(u64, u64),
+) -> Result<Vec<u8>, PackageError> {
+    let gone =
+        || PackageError::Unreadable { path: place.path.clone(), reason: "it is no longer there".into() };
+    let input = *inputs.get(place.input).ok_or_else(gone)?;
+    let meter = Meter::new(inputs);
+    read_through(&Metered { input, meter: &meter }, &place.extents, &place.path, progress)
 }
 
 fn read_through(

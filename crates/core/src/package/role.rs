@@ -17,6 +17,10 @@ pub(super) enum Role {
     Kernel,
     WebCode,
     FlutterAsset,
+    /// `shorebird.yaml` among the assets.
+    ShorebirdSettings,
+    /// Named as the app's dSYM or the output of `--split-debug-info` is.
+    Symbols,
     Other,
 }
 
@@ -39,6 +43,7 @@ impl Role {
         match name {
             // The metadata that macOS adds to archives is named after the real files.
             _ if name.starts_with("._") => Role::Other,
+            "App" if components(path).nth(1) == Some("DWARF") => Role::Symbols,
             "libapp.so" | "app.so" => Role::AppSnapshot,
             "App" if path.contains("App.framework") => Role::AppSnapshot,
             "libvmservice_snapshot.so" => Role::ServiceSnapshot,
@@ -52,6 +57,8 @@ impl Role {
             }
             "manifest.json" | "info.json" if path == name => Role::Manifest(Format::Json),
             "version.json" if folders.next() == Some("flutter_assets") => Role::Manifest(Format::Json),
+            "shorebird.yaml" if folders.next() == Some("flutter_assets") => Role::ShorebirdSettings,
+            _ if any_extension(&["symbols"]) => Role::Symbols,
             _ if name.ends_with(".part.so") => Role::DeferredUnit,
             _ if any_extension(&["aot", "snapshot"]) => Role::Snapshot,
             _ if any_extension(&["apk", "xapk", "apks", "apkm", "aab", "aar", "ipa"]) => Role::Package,

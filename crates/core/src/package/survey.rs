@@ -9,18 +9,19 @@ use core::cmp::Reverse;
 use super::findings::{Findings, Oddity, Place};
 use super::role::{Role, components, has_extension};
 use super::sniff::{self, GLANCE, HEAD};
+use super::standing::Standing;
 use super::stream::{Data, Extent, Meter, Metered, Stream};
 use super::text::printable;
 use super::zip::{self, Directory, Entry};
 use super::{Input, Package, PackageError, PackageKind, limits};
 use crate::collections::Order;
 use crate::image::layout::Layout;
-use crate::image::{Image, ImageError, macho};
+use crate::image::{Image, ImageError, ZSTANDARD_MAGIC, macho};
 
 /// No snapshot is smaller than this, even deflated.
 const MIN_SNAPSHOT: u64 = 128 << 10;
 /// How many of an archive's largest files the quick walk glances at besides those with telling names.
-const GLANCES: usize = 32;
+const GLANCES: usize = 1024;
 /// How many manifests of one archive are read. A bundle has one for each module.
 const MANIFESTS: usize = 32;
 
@@ -42,6 +43,11 @@ pub(super) fn run(inputs: &[Input]) -> Result<Package, PackageError> {
     findings.conclude(inputs)
 }
 
+/// The files that are named as an app's symbols are, and hold no code.
+pub(super) fn symbols(inputs: &[Input]) -> Vec<Place> {
+    Walk::over(inputs, &Meter::new(inputs), false).symbols
+}
+
 /// Takes a single file that is no archive and does not start as a snapshot.
 fn bare_file(file: &Metered, findings: &mut Findings) -> Result<(), PackageError> {
     let head = file.read_vec(0, HEAD)?;
@@ -53,6 +59,8 @@ fn bare_file(file: &Metered, findings: &mut Findings) -> Result<(), PackageError
     } else if has_extension(file.input.name, "apkm") {
         // APKMirror's older bundles are encrypted as a whole.
         return Err(PackageError::Encrypted);
+    } else if has_extension(file.input.name, "vmcode") && head.starts_with(ZSTANDARD_MAGIC) {
+        return Err(PackageError::ShorebirdPatch);
     } else if file.size() <= limits::HARMLESS_BYTES {
         let image = Image::parse(&file.read_vec(0, file.size() as usize)?, None)?;
         findings.add_binary(&place, image.arch, file.size());
@@ -72,18 +80,18 @@ struct Walk {
 
 impl Walk {
     fn over(inputs: &[Input], meter: &Meter, thorough: bool) -> Findings {
+        let alone = inputs.len() == 1;
         let mut walk = Walk { thorough, entries: 0, directory_bytes: 0, findings: Findings::default() };
         let files: Vec<_> = inputs.iter().map(|input| (input.name, input.source.size())).collect();
-        let chosen = if inputs.len() == 1 { vec![0] } else { walk.choose(&files, "") };
+        let chosen = if alone { vec![0] } else { walk.choose(&files, "") };
         for index in chosen {
             let input = inputs[index];
             let mut place = Place::of_input(index, input);
-            let alone = inputs.len() == 1;
             if alone && matches!(place.role, Role::Manifest(_)) {
                 place.role = Role::Other;
             }
             // What the user picked out is opened whatever its name.
-            let picked = alone || components(input.name).count() == 1;
+            let picked = alone || place.picked;
             let prefix = if alone { String::new() } else { format!("{}!/", place.path) };
             let outcome = walk.visit(&Metered { input, meter }, &place, picked.then_some(prefix));
             walk.tolerate(outcome);
@@ -102,22 +110,18 @@ impl Walk {
     fn choose(&mut self, files: &[(&str, u64)], prefix: &str) -> Vec<usize> {
         let (mut chosen, mut packages, mut manifests, mut large) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let mut has_app = false;
         for (index, &(name, size)) in files.iter().enumerate() {
             let role = Role::of(name);
             self.findings.note_name(role, prefix, name);
-            has_app |= role == Role::AppSnapshot;
             match role {
                 _ if role.is_snapshot() => chosen.push(index),
+                Role::Symbols => chosen.push(index),
                 Role::Package => packages.push(index),
                 Role::Manifest(_) => manifests.push((components(name).count(), index)),
                 Role::DeferredUnit => {}
                 _ if size >= MIN_SNAPSHOT => large.push((Reverse(size), index)),
                 _ => {}
             }
-        }
-        if self.thorough || !has_app {
-            chosen.append(&mut packages);
         }
         manifests.order();
         large.order();
@@ -126,6 +130,8 @@ impl Walk {
             large.iter().take(if self.thorough { usize::MAX } else { GLANCES }).map(|&(_, index)| index),
         );
         chosen.order();
+        // These go last, so that a bomb among them cannot use up the work that the app beside it needs.
+        chosen.append(&mut packages);
         chosen
     }
 
@@ -138,6 +144,10 @@ impl Walk {
         prefix: Option<String>,
     ) -> Result<bool, PackageError> {
         if let Role::Manifest(format) = place.role {
+            // A library or a helper inside an app can bring a manifest of its own.
+            if place.standing == Standing::Stowed {
+                return Ok(false);
+            }
             let bytes = match data.read_vec(0, limits::MANIFEST_BYTES as usize) {
                 Err(PackageError::Damaged { .. }) => Vec::new(),
                 other => other?,
@@ -146,6 +156,11 @@ impl Walk {
         }
         let glance = data.read_vec(0, GLANCE)?;
         if self.visit_executable(data, place, &glance)? {
+            return Ok(true);
+        }
+        let is_object = macho::slices(&glance).is_some() || Layout::container_of(&glance).is_some();
+        if is_object && place.role == Role::Symbols {
+            self.findings.add_symbols(place, data.size());
             return Ok(true);
         }
         let starts_as_zip = glance.starts_with(zip::LOCAL_HEADER);
@@ -194,7 +209,7 @@ impl Walk {
     }
 
     /// The headers of the object `data`, if it holds a snapshot.
-    fn examine(&self, data: &dyn Data, place: &Place) -> Result<Option<Layout>, PackageError> {
+    fn examine(&mut self, data: &dyn Data, place: &Place) -> Result<Option<Layout>, PackageError> {
         let head = data.read_vec(0, HEAD)?;
         let Some(layout) = Layout::parse(&head).filter(|layout| !layout.symbols_only) else {
             return Ok(None);
@@ -207,6 +222,7 @@ impl Walk {
         if layout.encrypted && place.role == Role::AppSnapshot {
             return Err(ImageError::FairPlay.into());
         }
+        self.findings.debug_stub |= place.role == Role::AppSnapshot && layout.is_debug_stub(&head);
         let worth_reading =
             starts.text || place.role == Role::AppSnapshot || self.thorough && place.role != Role::Engine;
         let found =
@@ -245,7 +261,18 @@ impl Walk {
         for index in self.choose(&files, prefix) {
             let entry = &entries[index];
             let path = format!("{prefix}{}", printable(&entry.name));
-            let inner = Place { path, role: Role::of(&entry.name), archive: Some(archive), ..place.clone() };
+            // What a bundle tells the store, such as unstripped copies of its libraries, reaches no device.
+            if kind == PackageKind::Aab && entry.name.starts_with("BUNDLE-METADATA/") {
+                continue;
+            }
+            let role = Role::of(&entry.name);
+            let mut standing = Standing::of(&entry.name, kind, None);
+            // An app that is carried inside another still has its own manifest.
+            if place.standing == Standing::Stowed && !matches!(role, Role::Manifest(_)) {
+                standing = Standing::Stowed;
+            }
+            let name = entry.name.as_ref().into();
+            let inner = Place { path, name, role, standing, archive: Some(archive), ..place.clone() };
             let outcome = match entry.foreign_method() {
                 // Android knows no such method, so in an APK it is a lie.
                 Some(method) if kind != PackageKind::Apk && !entry.marked_encrypted => {

@@ -64,8 +64,15 @@ impl Directory {
         let tail_start = data.size().saturating_sub(tail_size as u64);
         let tail = data.read_vec(tail_start, tail_size)?;
         let mut empty = None;
-        for end in memmem::rfind_iter(&tail, END).take(MAX_END_RECORDS) {
-            let Some((offset, size, records_start)) = read_end(&tail, end) else { continue };
+        let claims = |end| {
+            [read_end(&tail, end), read_end_64(&tail, end)]
+                .into_iter()
+                .flatten()
+                .map(move |claim| (end, claim))
+        };
+        for (end, (offset, size, records_start)) in
+            memmem::rfind_iter(&tail, END).take(MAX_END_RECORDS).flat_map(claims)
+        {
             let Some(latest) = (tail_start + records_start as u64).checked_sub(size) else { continue };
             if size == 0 {
                 empty = (tail_start == 0 && end == 0).then(|| Directory { bytes: Vec::new(), shift: 0 });
@@ -106,15 +113,20 @@ impl Directory {
     }
 }
 
-/// The directory's offset and size by the end record at `end`, and where the end records start in `tail`.
+/// The directory's offset and size by the end record at `end`, and where that record starts in `tail`.
+///
+/// Android believes this record unless it is marked as too small, whatever zip64 records come before it.
 fn read_end(tail: &[u8], end: usize) -> Option<(u64, u64, usize)> {
     let (size, offset) = (word(tail, end + 12, 4)?, word(tail, end + 16, 4)?);
-    let locator = end.checked_sub(LOCATOR_64_SIZE).filter(|&at| tail[at..].starts_with(LOCATOR_64));
+    (size != SEE_ZIP64 && offset != SEE_ZIP64).then_some((offset, size, end))
+}
+
+/// The same by the zip64 records before `end`.
+fn read_end_64(tail: &[u8], end: usize) -> Option<(u64, u64, usize)> {
+    let locator = end.checked_sub(LOCATOR_64_SIZE).filter(|&at| tail[at..].starts_with(LOCATOR_64))?;
     // Searched for, because the locator's own offset is wrong when data is prepended.
-    match locator.and_then(|at| memmem::rfind(&tail[..at.checked_sub(END_64_SIZE - END_64.len())?], END_64)) {
-        Some(record) => Some((word(tail, record + 48, 8)?, word(tail, record + 40, 8)?, record)),
-        None => Some((offset, size, end)),
-    }
+    let record = memmem::rfind(&tail[..locator.checked_sub(END_64_SIZE - END_64.len())?], END_64)?;
+    Some((word(tail, record + 48, 8)?, word(tail, record + 40, 8)?, record))
 }
 
 /// The content of the zip64 field among an entry's `extra` fields.

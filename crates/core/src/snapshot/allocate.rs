@@ -90,6 +90,9 @@ impl Reader<'_> {
     /// Gives the end of the fields for a cluster of instances, and zero for any other.
     fn allocate_cluster(&mut self, cluster: &Cluster, room: &mut Room) -> Result<u32, Fault> {
         let (kind, size) = (cluster.kind, slots_written(cluster));
+        if kind == Kind::Class && self.format.number_before_classes {
+            self.skip_numbers(1)?;
+        }
         let count = if cluster.allocation == Allocation::Nothing { 0 } else { self.stream.unsigned()? };
         let count = room.take_objects(count)?;
         match cluster.allocation {

@@ -1,9 +1,13 @@
 //! Why a snapshot could not be read.
 
+use alloc::format;
 use alloc::string::String;
+use core::cmp::Reverse;
+
+use super::Header;
 
 /// What was wrong at one place in a snapshot.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 pub enum Fault {
     #[error("the data ends early")]
     EndsEarly,
@@ -33,10 +37,12 @@ pub enum Fault {
     CodeRanges,
     #[error("`dart:core` and its classes are not where they belong")]
     CoreLibrary,
+    #[error("its objects make no sense, in {0} of the ways that are checked")]
+    Nonsense(usize),
 }
 
 /// The parts of a snapshot, in the order they are read.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, thiserror::Error)]
 pub enum Stage {
     #[error("the header")]
     Header,
@@ -51,7 +57,7 @@ pub enum Stage {
 }
 
 /// Where reading under one format stopped.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, thiserror::Error)]
 #[error("read as Dart {release}, it stops in {stage} at file offset {offset:#x} ({percent}% in): {fault}")]
 pub struct Stop {
     pub release: &'static str,
@@ -59,14 +65,30 @@ pub struct Stop {
     pub snapshots_read: usize,
     pub stage: Stage,
     pub offset: usize,
+    /// How much of all the streams came before it.
+    pub bytes_read: usize,
     pub percent: u8,
     pub fault: Fault,
 }
 
 impl Stop {
+    /// Of a reading that got through every stream, and then failed a check.
+    pub(super) fn at_end(release: &'static str, headers: &[Header], fault: Fault) -> Stop {
+        Stop {
+            release,
+            snapshots_read: headers.len().saturating_sub(1),
+            stage: Stage::Checks,
+            offset: headers.last().map_or(0, |last| last.stream.end),
+            bytes_read: headers.iter().map(|header| header.stream.len()).sum(),
+            percent: 100,
+            fault,
+        }
+    }
+
     /// Orders attempts by how far they got.
     pub fn progress(&self) -> impl Ord + use<> {
-        (self.snapshots_read, self.stage, self.offset)
+        let oddities = if let Fault::Nonsense(count) = self.fault { count } else { usize::MAX };
+        (self.snapshots_read, self.stage, self.offset, Reverse(oddities))
     }
 }
 
@@ -78,6 +100,12 @@ pub enum SnapshotError {
     CutOff { expected: u64, found: usize },
     #[error("The Dart snapshot is damaged or was altered: {0}.")]
     Damaged(Stop),
-    #[error("The snapshot's hash {hash} is unknown and no known format fits. At best, {best}.")]
-    NoFormat { hash: String, best: Stop },
+    #[error("The snapshot is from a Dart older than 2.10 (Flutter 1.22), and no known format fits.")]
+    TooOld,
+    /// `best` is given if a format read enough to be worth naming.
+    #[error(
+        "The snapshot's hash {hash} is unknown and no known format fits.{}",
+        best.map(|best| format!(" At best, {best}.")).unwrap_or_default()
+    )]
+    NoFormat { hash: String, best: Option<Stop> },
 }

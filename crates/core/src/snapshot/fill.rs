@@ -232,3 +232,53 @@ impl Reader<'_> {
         Ok(())
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use alloc::vec::Vec;
+
+    use super::super::format::{ClassIds, RELEASES};
+    use super::super::stream::Stream;
+    use super::super::stream::tests::write_unsigned;
+    use super::super::vm::Target;
+    use super::super::{Stage, allocate};
+    use super::*;
+    use crate::Arch;
+
+    /// How many of a long run of small numbers one Code object takes for its fields.
+    fn fields_of_code(release: &str, product: bool) -> usize {
+        let format = RELEASES.iter().find(|format| format.release == release).unwrap();
+        let mut file = Vec::new();
+        (0..32).for_each(|_| write_unsigned(1, &mut file));
+        let mut heap = allocate::base_heap(format, 0).0;
+        let objects = heap.end()..heap.end() + 1;
+        heap.allocate(Kind::Code, Kind::Code.slot_count());
+        let mut reader = Reader {
+            file: &file,
+            format,
+            class_ids: &ClassIds::of(format),
+            target: Target { arch: Arch::Arm64, compressed_pointers: false, product },
+            heap: &mut heap,
+            stream: Stream::new(&file, 0),
+            stage: Stage::Fill,
+            start: 0,
+            data: 0..0,
+            is_vm_snapshot: false,
+            lengths: Vec::new(),
+            present_code: objects.clone(),
+            placements: Vec::new(),
+            unboxed: &mut Default::default(),
+        };
+        let cluster = format.cluster(Some("Code"), true).unwrap();
+        reader.fill(&[Allocated { cluster, class_id: 0, objects, fields_end: 0 }]).unwrap();
+        reader.stream.position()
+    }
+
+    // Counted in `CodeDeserializationCluster::ReadFill`, which reads `return_address_metadata_` outside PRODUCT.
+    #[test]
+    fn code_has_one_more_reference_in_a_profile_build() {
+        for release in ["2.10", "2.12", "2.13"] {
+            assert_eq!([true, false].map(|product| fields_of_code(release, product)), [10, 11], "{release}");
+        }
+    }
+}

@@ -49,6 +49,14 @@ impl Header {
         self.has_feature("compressed-pointers") || self.has_feature("compressed")
     }
 
+    /// Whether it is from a release before the oldest that is read.
+    pub fn is_too_old(&self) -> bool {
+        const DART_2_9: &str = "04645b6182fad3d68350d84669869ce5";
+        let mentions = |flag| self.features.split(' ').any(|word| word.trim_start_matches("no-") == flag);
+        // The first flag lasted until 2.13, and the second had its name by 2.10.
+        self.hash == DART_2_9 || mentions("causal_async_stacks") && !mentions("dwarf_stack_traces_mode")
+    }
+
     /// False for a profile build, whose VM calls itself a `release` one.
     pub fn product(&self) -> bool {
         !self.has_feature("release") && !self.has_feature("debug")

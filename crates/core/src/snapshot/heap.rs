@@ -28,7 +28,7 @@ impl ObjectId {
 ///
 /// Asking an object for another kind's slot gives null or zero, so a file that puts the wrong kind of
 /// object in a field needs no check where the field is used.
-#[derive(Clone, Debug)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Heap {
     kinds: Vec<Kind>,
     /// One more than there are objects, so that each object's end is the next one's start.

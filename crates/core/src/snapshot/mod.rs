@@ -3,6 +3,7 @@
 #![allow(missing_docs)]
 
 mod allocate;
+mod checks;
 mod code;
 mod detect;
 mod error;
@@ -14,6 +15,7 @@ pub mod limits;
 mod named_roots;
 mod reader;
 mod roots;
+mod search;
 pub mod slots;
 pub(crate) mod stream;
 mod text;
@@ -23,15 +25,14 @@ pub mod vm;
 use alloc::vec::Vec;
 
 pub use code::CodeRange;
-pub use detect::{Detected, detect, headers};
+pub use detect::{Departure, Detected, detect, detect_among, headers};
 pub use error::{Fault, SnapshotError, Stage, Stop};
-use format::{ClassIds, Format};
+use format::{ClassIds, Dialect, Format};
 use hashbrown::HashMap;
 pub use header::Header;
 pub use heap::{Heap, ObjectId};
 use reader::Reader;
 pub use roots::Roots;
-use slots::{Kind, class, library};
 use stream::Stream;
 pub use text::Text;
 use vm::Target;
@@ -41,7 +42,7 @@ use crate::image::{Image, SnapshotImage};
 /// Everything that a file's snapshots hold, read under one format.
 #[derive(Debug)]
 pub struct Snapshot {
-    pub format: &'static Format,
+    pub format: Format,
     pub class_ids: ClassIds,
     pub target: Target,
     pub heap: Heap,
@@ -63,13 +64,15 @@ impl Snapshot {
         image: &Image,
         headers: &[Header],
         target: Target,
-        format: &'static Format,
+        dialect: &Dialect,
     ) -> Result<Snapshot, Stop> {
+        let format = dialect.format;
         let first = headers.first().map(|header| Stream::new(file, header.stream.start).unsigned());
-        let (heap, base_objects_match) = allocate::base_heap(format, first.and_then(Result::ok).unwrap_or(0));
+        let (heap, base_objects_match) =
+            allocate::base_heap(&format, first.and_then(Result::ok).unwrap_or(0));
         let mut snapshot = Snapshot {
             format,
-            class_ids: ClassIds::of(format),
+            class_ids: ClassIds::numbering(&dialect.classes),
             target,
             heap,
             base_objects_match,
@@ -83,7 +86,17 @@ impl Snapshot {
             snapshot.read_part(file, part, header, is_vm_snapshot).map_err(|(stage, offset, fault)| {
                 let read = offset.saturating_sub(header.stream.start) as u64;
                 let percent = (100 * read / header.stream.len().max(1) as u64) as u8;
-                Stop { release: format.release, snapshots_read: index, stage, offset, percent, fault }
+                let bytes_read =
+                    read as usize + headers[..index].iter().map(|whole| whole.stream.len()).sum::<usize>();
+                Stop {
+                    release: format.release,
+                    snapshots_read: index,
+                    stage,
+                    offset,
+                    bytes_read,
+                    percent,
+                    fault,
+                }
             })?;
         }
         Ok(snapshot)
@@ -100,7 +113,7 @@ impl Snapshot {
         let first_object = self.heap.end();
         let mut reader = Reader {
             file,
-            format: self.format,
+            format: &self.format,
             class_ids: &self.class_ids,
             target: self.target,
             heap: &mut self.heap,
@@ -127,7 +140,7 @@ impl Snapshot {
                 self.vm_roots = reader.vm_roots()?;
             } else {
                 self.roots =
-                    reader.roots(named_roots::expected_count(self.format, self.target), &code_by_index)?;
+                    reader.roots(named_roots::expected_count(&self.format, self.target), &code_by_index)?;
             }
             Ok(())
         };
@@ -136,19 +149,5 @@ impl Snapshot {
             return Err((Stage::Checks, header.stream.end, Fault::CoreLibrary));
         }
         Ok(())
-    }
-
-    /// Whether the classes that every program has are in one library, at the ids that the format gives.
-    /// Their names are not compared, because obfuscation changes some of them.
-    fn has_core_classes(&self, file: &[u8]) -> bool {
-        let heap = &self.heap;
-        let library_of = |name: &str| {
-            let id = self.class_ids.id(name)?;
-            let class = heap.all(Kind::Class).find(|&class| heap.number(class, class::ID) == id)?;
-            Text::of(heap, file, heap.get(heap.get(class, class::LIBRARY), library::URL))
-        };
-        ["Instance", "Smi", "Double", "Bool", "Array", "OneByteString", "Null"]
-            .iter()
-            .all(|name| library_of(name).is_some_and(|url| url == *"dart:core"))
     }
 }

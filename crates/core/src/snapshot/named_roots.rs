@@ -21,7 +21,7 @@ impl Snapshot {
 
     /// How many of the release's tables have the snapshot's own lengths.
     pub fn closeness(&self) -> u8 {
-        let roots = self.roots.objects.len() == expected_count(self.format, self.target);
+        let roots = self.roots.objects.len() == expected_count(&self.format, self.target);
         let stubs = self.vm_stubs().len() == vm::vm_stubs(self.format.release, self.target).len();
         u8::from(roots) + u8::from(stubs) + u8::from(self.base_objects_match)
     }
@@ -55,7 +55,7 @@ impl Snapshot {
 
     /// The value of a field of the VM's object store.
     pub fn root(&self, field: &str) -> ObjectId {
-        let store = self.object_store(self.format);
+        let store = self.object_store(&self.format);
         store.iter().find(|(slot, _)| slot.field == field).map_or(ObjectId::ABSENT, |(_, root)| *root)
     }
 

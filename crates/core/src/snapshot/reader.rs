@@ -41,7 +41,7 @@ pub struct Placement {
 
 pub struct Reader<'a> {
     pub file: &'a [u8],
-    pub format: &'static Format,
+    pub format: &'a Format,
     pub class_ids: &'a ClassIds,
     pub target: Target,
     pub heap: &'a mut Heap,

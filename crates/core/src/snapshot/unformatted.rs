@@ -27,10 +27,10 @@ impl Snapshot {
             }
         }
         // With no objects to interpret, any format will do.
-        let format = &RELEASES[0];
+        let format = RELEASES[0];
         Snapshot {
             format,
-            class_ids: ClassIds::of(format),
+            class_ids: ClassIds::of(&format),
             target,
             heap,
             code,
@@ -39,5 +39,10 @@ impl Snapshot {
             unboxed: Default::default(),
             base_objects_match: false,
         }
+    }
+
+    /// False for one that no format fits, whose objects are unknown.
+    pub fn is_formatted(&self) -> bool {
+        !self.roots.objects.is_empty()
     }
 }

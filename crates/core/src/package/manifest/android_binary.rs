@@ -4,6 +4,7 @@
 //! resource id and not by name. Malware spoils all that it ignores, so this reader ignores the same.
 
 use alloc::string::{String, ToString};
+use core::ops::RangeInclusive;
 
 use super::{Field, Manifest};
 use crate::image::headers::word;
@@ -11,6 +12,7 @@ use crate::package::text::from_utf16;
 
 const STRING_POOL: usize = 0x0001;
 const START_ELEMENT: usize = 0x0102;
+const NODES: RangeInclusive<usize> = 0x0100..=0x017f;
 const RESOURCE_MAP: usize = 0x0180;
 const CHUNK_HEADER: usize = 8;
 
@@ -29,13 +31,16 @@ fn field(bytes: &[u8], offset: usize, size: usize) -> Option<usize> {
 pub(super) fn read(bytes: &[u8], manifest: &mut Manifest) -> Option<()> {
     let mut rest = bytes.get(field(bytes, 2, 2)?.max(CHUNK_HEADER)..)?;
     let (mut pool, mut resource_ids) = (&[][..], &[][..]);
+    let mut in_tree = false;
     loop {
         let (chunk, after) = rest.split_at_checked(field(rest, 4, 4)?.max(CHUNK_HEADER).min(rest.len()))?;
         let body = chunk.get(field(chunk, 2, 2)?..).unwrap_or_default();
         match field(chunk, 0, 2)? {
-            STRING_POOL => pool = chunk,
-            RESOURCE_MAP => resource_ids = body,
             START_ELEMENT => return read_root(body, pool, resource_ids, manifest),
+            kind if NODES.contains(&kind) => in_tree = true,
+            // Android stops looking for these at the first node of the tree.
+            STRING_POOL if !in_tree => pool = chunk,
+            RESOURCE_MAP if !in_tree => resource_ids = body,
             _ => {}
         }
         rest = after;
@@ -51,7 +56,8 @@ fn read_root(element: &[u8], pool: &[u8], resource_ids: &[u8], manifest: &mut Ma
         let known = match field(resource_ids, name.saturating_mul(4), 4) {
             Some(VERSION_CODE) => Some(Field::Build),
             Some(VERSION_NAME) => Some(Field::Version),
-            _ if namespace == NO_STRING => string(pool, name)
+            // To Android, a namespace that is not in the pool is none.
+            _ if namespace >= field(pool, 8, 4)? || string(pool, namespace).is_none() => string(pool, name)
                 .and_then(|name| Field::of_attribute(&name))
                 .filter(|known| matches!(known, Field::Id | Field::Split)),
             _ => None,

@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use super::{Format, RELEASES};
 
 /// A change to the list of predefined classes. Names are separated by spaces.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Edit {
     /// Inserts the second names after the first.
     After(&'static str, &'static str),
@@ -14,6 +14,17 @@ pub enum Edit {
     Ffi(usize),
     /// How many ids each element type of typed data takes: its list, views and external list.
     TypedDataForms(usize),
+}
+
+impl Edit {
+    /// The classes that it adds or removes.
+    pub fn names(&self) -> impl Iterator<Item = &'static str> + use<> {
+        let names = match *self {
+            Edit::After(_, names) | Edit::Remove(names) => names,
+            Edit::Ffi(_) | Edit::TypedDataForms(_) => "",
+        };
+        names.split_whitespace()
+    }
 }
 
 const FIRST_RELEASE: &str = "Illegal FreeListElement ForwardingCorpse Object Class PatchClass Function \
@@ -56,15 +67,16 @@ const ELEMENTS: [(&str, usize); 14] = [
 
 const TYPED_DATA_FORMS: [&str; 4] = ["TypedList", "TypedListView", "ExternalTypedList", "TypedListView"];
 
-/// One release's predefined classes, by the names of the VM's source.
-#[derive(Clone, Debug)]
-pub struct ClassIds {
+/// One release's predefined classes in order, with one name each for those of `dart:ffi` and of typed data.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct ClassList {
     names: Vec<&'static str>,
-    typed_data_forms: usize,
+    pub(super) ffi: usize,
+    pub(super) typed_data_forms: usize,
 }
 
-impl ClassIds {
-    pub fn of(format: &Format) -> ClassIds {
+impl ClassList {
+    pub fn of(format: &Format) -> ClassList {
         let mut list: Vec<_> = FIRST_RELEASE.split(' ').collect();
         let (mut ffi, mut forms) = (0, 0);
         let last = RELEASES.iter().position(|other| other.release == format.release).unwrap_or(0);
@@ -79,8 +91,45 @@ impl ClassIds {
                 Edit::TypedDataForms(count) => forms = count,
             }
         }
+        ClassList { names: list, ffi, typed_data_forms: forms }
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &'static str> {
+        self.names.iter().copied()
+    }
+
+    /// Puts the class `name` after the one that it follows in `other`, or removes it if `other` lacks it.
+    pub fn place_as_in(&mut self, other: &ClassList, name: &'static str) {
+        self.names.retain(|own| *own != name);
+        let Some(first) = other.names().position(|theirs| theirs == name) else { return };
+        let mut before = other.names[..first].iter().rev();
+        let at =
+            before.find_map(|anchor| self.names.iter().rposition(|own| own == anchor)).map_or(0, |at| at + 1);
+        self.names.splice(at..at, other.names().filter(|theirs| *theirs == name));
+    }
+
+    pub fn add_unknown(&mut self, before: &str) {
+        let at = self.names().position(|name| name == before);
+        self.names.insert(at.unwrap_or(self.names.len()), "Unnamed");
+    }
+}
+
+/// The same by their ids, under the names of the VM's source.
+#[derive(Clone, Debug)]
+pub struct ClassIds {
+    names: Vec<&'static str>,
+    typed_data_forms: usize,
+}
+
+impl ClassIds {
+    pub fn of(format: &Format) -> ClassIds {
+        ClassIds::numbering(&ClassList::of(format))
+    }
+
+    pub fn numbering(list: &ClassList) -> ClassIds {
+        let (ffi, forms) = (list.ffi, list.typed_data_forms);
         let mut names = Vec::new();
-        for name in list {
+        for name in list.names() {
             match name {
                 "Ffi" => names.resize(names.len() + ffi, name),
                 "TypedList" => ELEMENTS.iter().for_each(|_| names.extend(&TYPED_DATA_FORMS[..forms])),

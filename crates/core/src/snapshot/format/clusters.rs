@@ -70,7 +70,9 @@ impl Format {
             "PcDescriptors" | "CodeSourceMap" | "CompressedStackMaps" => {
                 (Kind::Bytes, Lengths, &[SkipNumbers(1), Bytes])
             }
-            "String" | "OneByteString" | "TwoByteString" if read_only => (Kind::String, ReadOnly, &[]),
+            "String" | "OneByteString" | "TwoByteString" if read_only && !self.strings_in_stream => {
+                (Kind::String, ReadOnly, &[])
+            }
             "String" | "OneByteString" | "TwoByteString" => {
                 (Kind::String, Lengths, &[Length, Canonical, Characters])
             }

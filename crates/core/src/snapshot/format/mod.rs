@@ -1,11 +1,13 @@
 //! What differs between releases of the snapshot format, as data. The reader never compares versions.
 
+mod changes;
 mod class_ids;
 mod clusters;
 // One line for each run of fields reads better than one for each step.
 #[rustfmt::skip]
 mod releases;
 
+pub use changes::{Change, Dialect, History};
 pub use class_ids::{ClassIds, Element};
 pub use clusters::{Allocation, Cluster};
 pub use releases::RELEASES;
@@ -166,7 +168,7 @@ pub enum SourceMapEncoding {
 type Steps = &'static [Step];
 
 /// One release's format.
-#[derive(Debug)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Format {
     /// Dart's major and minor version.
     pub release: &'static str,
@@ -195,6 +197,10 @@ pub struct Format {
     pub class_id_bits: u8,
     /// The alignment of the read-only data after the stream.
     pub data_alignment: usize,
+    /// Whether strings are in the stream even where other bytes are in the read-only data.
+    pub strings_in_stream: bool,
+    /// Whether a number comes before the counts of classes.
+    pub number_before_classes: bool,
     pub class_allocation: Allocation,
     pub code_allocation: Allocation,
     pub closure_allocation: Allocation,

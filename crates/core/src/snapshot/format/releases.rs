@@ -69,6 +69,8 @@ const V2_10: Format = Format {
     class_id_shift: 16,
     class_id_bits: 16,
     data_alignment: 16,
+    strings_in_stream: false,
+    number_before_classes: false,
     class_allocation: Allocation::PredefinedClasses,
     code_allocation: Allocation::Code,
     closure_allocation: Allocation::Fixed,
@@ -104,7 +106,7 @@ const V2_10: Format = Format {
     field: &[FIELD, If(field::STATIC, &[Unsigned, BitsPlusOne(field::STATIC_ID, 0, 30)])],
     script: &[Ref(script::URL), SkipNumbers(2), Byte, SkipNumbers(1)],
     namespace: &[SkipRefs(4)],
-    code: &[Instructions, CODE_LINKS, SkipRefs(1), CODE_SOURCE, SkipNumbers(1)],
+    code: &[Instructions, CODE_LINKS, SkipRefs(1), CODE_SOURCE, Profile(&[SkipRefs(1)]), SkipNumbers(1)],
     type_test_cache: &[SkipRefs(1)],
     r#type: &[
         Ref(r#type::STUB), Ref(r#type::CLASS_ID_OBJECT), Ref(r#type::ARGUMENTS), SkipRefs(1),
@@ -174,7 +176,7 @@ const V2_13: Format = Format {
     namespace: &[SkipRefs(1)],
     code: &[
         Instructions, SkipRefs(1), Signed, Bits(code::DISCARDED, 3, 1),
-        Unless(code::DISCARDED, &[CODE_LINKS, CODE_SOURCE]),
+        Unless(code::DISCARDED, &[CODE_LINKS, CODE_SOURCE, Profile(&[SkipRefs(1)])]),
     ],
     ..V2_12
 };
