@@ -13,15 +13,23 @@ pub struct Comparison {
 }
 
 impl Session {
-    /// Opens another app; of a package, the binary for this one's architecture.
-    fn open_beside(&self, names: &[String], files: Vec<JsValue>) -> Result<App, JsError> {
+    /// Opens another app, or the one at the path `binary` among several. It takes this one's architecture.
+    fn open_beside(
+        &self,
+        names: &[String],
+        files: Vec<JsValue>,
+        binary: Option<&str>,
+    ) -> Result<App, JsError> {
         let sources = files.into_iter().map(BrowserSource::new).collect::<Result<Vec<_>, _>>()?;
         let inputs: Vec<_> =
             names.iter().zip(&sources).map(|(name, source)| Input { name, source }).collect();
-        let mut options = OpenOptions::default();
-        options.arch = Some(self.browser.app().info().arch);
+        let open = |arch| {
+            let mut options = OpenOptions::default();
+            (options.arch, options.binary) = (arch, binary);
+            App::open(&inputs, options)
+        };
         // Where there is none, comparing says so more clearly than opening does.
-        Ok(App::open(&inputs, options).or_else(|_| App::open(&inputs, OpenOptions::default()))?)
+        Ok(open(Some(self.browser.app().info().arch)).or_else(|_| open(None))?)
     }
 
     fn compared(&self) -> Result<&Comparison, JsError> {
@@ -45,9 +53,10 @@ impl Session {
     pub fn add_reference(
         &mut self,
         names: Vec<String>,
-        #[wasm_bindgen(unchecked_param_type = "Blob[]")] files: Vec<JsValue>,
+        #[wasm_bindgen(unchecked_param_type = "(Blob | Uint8Array)[]")] files: Vec<JsValue>,
+        binary: Option<String>,
     ) -> Result<usize, JsError> {
-        let reference = self.open_beside(&names, files)?;
+        let reference = self.open_beside(&names, files, binary.as_deref())?;
         Ok(self.browser.change(|app| app.add_reference(&reference))?)
     }
 
@@ -56,9 +65,10 @@ impl Session {
     pub fn compare(
         &mut self,
         names: Vec<String>,
-        #[wasm_bindgen(unchecked_param_type = "Blob[]")] files: Vec<JsValue>,
+        #[wasm_bindgen(unchecked_param_type = "(Blob | Uint8Array)[]")] files: Vec<JsValue>,
+        binary: Option<String>,
     ) -> Json {
-        let (old, new) = (self.open_beside(&names, files)?, self.browser.app());
+        let (old, new) = (self.open_beside(&names, files, binary.as_deref())?, self.browser.app());
         let diff = Diff::new(&old, new)?;
         let changes = json(&(old.snapshot_id(), diff.functions(&old, new), diff.strings(), diff.unchanged()));
         self.comparison = Some(Comparison { old, diff });

@@ -39,6 +39,7 @@ impl Session {
         names: Vec<String>,
         #[wasm_bindgen(unchecked_param_type = "(Blob | Uint8Array)[]")] files: Vec<JsValue>,
         arch: Option<String>,
+        binary: Option<String>,
         #[wasm_bindgen(unchecked_param_type = "(stage: string, done: number) => void")] progress: &Function,
     ) -> Result<Session, JsError> {
         let sources = files.into_iter().map(BrowserSource::new).collect::<Result<Vec<_>, _>>()?;
@@ -55,6 +56,7 @@ impl Session {
         };
         let mut options = OpenOptions::default();
         options.arch = arch.as_deref().and_then(Arch::from_name);
+        options.binary = binary.as_deref();
         options.progress = Some(&mut report);
         Ok(Session { browser: Browser::new(App::open(&inputs, options)?, compile), comparison: None })
     }

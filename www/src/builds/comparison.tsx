@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import { useEffect, useLayoutEffect, useMemo, useState } from "preact/hooks";
 import type { FunctionFacts, NamedFile } from "../engine/model.ts";
-import { pickFiles, titleOf } from "../logic/files.ts";
+import { appName, pickFiles, titleOf } from "../logic/files.ts";
 import { counted, messageOf, visible } from "../logic/format.ts";
 import { notebookFor } from "../notes/browser-store.ts";
 import { editsIn, type Notes } from "../notes/edits.ts";
@@ -40,12 +40,15 @@ interface Comparison {
 /** The worker keeps the earlier build for as long as it has the app. */
 const comparisons = new WeakMap<Opened["client"], Comparison>();
 
-export async function compareWith(app: Opened, files: NamedFile[]): Promise<void> {
-  const [{ client }, title] = [app, titleOf(files)];
+/** `binary` chooses among several apps in `files`. */
+export async function compareWith(app: Opened, files: NamedFile[], binary?: string): Promise<void> {
+  const [{ client }, title] = [app, binary ? appName(binary) : titleOf(files)];
   tell(`Comparing with ${title}…`);
   try {
-    const [paths, contents] = [files.map(({ path }) => path), files.map(({ file }) => file)];
-    const [id, functions, strings, unchanged] = JSON.parse(await client.ask("compare", paths, contents));
+    const [paths, contents] = await client.forWorker(files);
+    const [id, functions, strings, unchanged] = JSON.parse(
+      await client.ask("compare", paths, contents, binary),
+    );
     comparisons.set(client, { title, id, functions, strings, unchanged, kept: { text: "" } });
     notice.value = undefined;
     if (opened.value?.client === client) showComparison();

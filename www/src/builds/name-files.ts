@@ -2,12 +2,14 @@
 
 import type { Client } from "../engine/client.ts";
 import type { NamedFile } from "../engine/model.ts";
-import { titleOf } from "../logic/files.ts";
+import { appName, titleOf } from "../logic/files.ts";
 import { counted } from "../logic/format.ts";
 
 export interface NameFiles {
   kind: "symbols" | "map" | "reference";
   files: NamedFile[];
+  /** Which of several apps in them is the reference. */
+  binary?: string;
 }
 
 /** A worker's memory ends at 4 GiB, and a file is in it twice while it is read. */
@@ -19,11 +21,11 @@ async function bytesOf({ file }: NamedFile): Promise<Uint8Array> {
 }
 
 /** Gives the open app the names, and says what came of it. */
-export async function applyNames(client: Client, { kind, files }: NameFiles): Promise<string> {
+export async function applyNames(client: Client, { kind, files, binary }: NameFiles): Promise<string> {
   if (kind === "reference") {
-    const [paths, contents] = [files.map(({ path }) => path), files.map(({ file }) => file)];
-    const count = await client.ask("add_reference", paths, contents);
-    return `${counted(count, "function")} named from ${titleOf(files)}. These names are inferred, and shown in italics.`;
+    const [paths, contents] = await client.forWorker(files);
+    const count = await client.ask("add_reference", paths, contents, binary);
+    return `${counted(count, "function")} named from ${binary ? appName(binary) : titleOf(files)}. These names are inferred, and shown in italics.`;
   }
   // A build writes a file for each architecture, so one that fits is enough.
   let refusal: unknown;

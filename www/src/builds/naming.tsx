@@ -3,7 +3,7 @@
 import type { JSX } from "preact";
 import { Client } from "../engine/client.ts";
 import { Engine } from "../engine/engine.ts";
-import type { NamedFile } from "../engine/model.ts";
+import type { Info, NamedFile } from "../engine/model.ts";
 import { pickFiles, titleOf } from "../logic/files.ts";
 import { messageOf } from "../logic/format.ts";
 import { closeDialog, dialog, tell } from "../state/overlays.ts";
@@ -12,6 +12,9 @@ import { Dialog } from "../ui/dialog.tsx";
 import { compareWith } from "./comparison.tsx";
 import { applyNames, type NameFiles } from "./name-files.ts";
 import "./builds.css";
+
+/** More files than this that are dropped together are not opened one by one to see what they are. */
+const MOST_APPS = 8;
 
 async function addNames({ client }: Opened, added: NameFiles): Promise<void> {
   const title = titleOf(added.files);
@@ -29,12 +32,17 @@ async function addNames({ client }: Opened, added: NameFiles): Promise<void> {
   }
 }
 
+/** What `--split-debug-info` writes, a zipped dSYM, or any file in a dSYM's folder. */
 export function isSymbols({ path }: NamedFile): boolean {
-  return /^[^/]*\.symbols$/i.test(path);
+  return /^[^/]*(\.symbols$|dSYMs?(\.zip$|\/))/i.test(path);
 }
 
 export function addSymbols(app: Opened, files: NamedFile[]): Promise<void> {
-  return addNames(app, { kind: "symbols", files });
+  const mayFit = ({ path }: NamedFile): boolean => !path.includes("/") || path.endsWith("/DWARF/App");
+  return addNames(app, {
+    kind: "symbols",
+    files: files.some(mayFit) ? files.filter(mayFit) : files.slice(0, 1),
+  });
 }
 
 /** An obfuscation map is a JSON list, and notes are an object. This holds in UTF-8 and UTF-16 alike. */
@@ -47,27 +55,44 @@ export function addMap(app: Opened, file: NamedFile): Promise<void> {
   return addNames(app, { kind: "map", files: [file] });
 }
 
-export function addReference(app: Opened, files: NamedFile[]): Promise<void> {
-  return addNames(app, { kind: "reference", files });
+/** Each of the separate apps in `files` is a reference. */
+export async function addReference(app: Opened, files: NamedFile[]): Promise<void> {
+  // If they do not open, adding them says why.
+  const binaries = await appsAmong(files).catch(() => []);
+  if (binaries.length < 2) return addNames(app, { kind: "reference", files });
+  for (const binary of binaries) await addNames(app, { kind: "reference", files, binary });
 }
 
-/** Of two whole apps of which one is obfuscated, the other. */
-export async function referenceAmong(files: NamedFile[]): Promise<NamedFile | undefined> {
-  if (files.length !== 2 || files.some(({ path }) => path.includes("/"))) return undefined;
+/** Asks about files in a worker of their own, so that the open app is not disturbed. */
+async function inspecting<T>(ask: (infoOf: (files: NamedFile[]) => Promise<Info>) => Promise<T>): Promise<T> {
   const client = new Client(new Engine(() => undefined));
   try {
-    const plain: NamedFile[] = [];
-    for (const file of files) {
-      const { info } = await client.open([file], undefined, () => undefined);
-      if (!info.obfuscated) plain.push(file);
-    }
-    return plain.length === 1 ? plain[0] : undefined;
-  } catch {
-    // They are the parts of one app, or opening them will say what is wrong.
-    return undefined;
+    return await ask(async (files) => (await client.open(files, {}, () => undefined)).info);
   } finally {
     client.engine.stop();
   }
+}
+
+/** The path of each separate app's snapshot. One file is not looked into. */
+async function appsAmong(files: NamedFile[]): Promise<string[]> {
+  if (files.length === 1) return [];
+  const { binary, other_snapshots } = await inspecting((infoOf) => infoOf(files));
+  return [binary, ...other_snapshots.filter(({ separate }) => separate).map(({ path }) => path)];
+}
+
+/** Of a few whole apps of which just one is obfuscated, the others. */
+export async function referencesAmong(files: NamedFile[]): Promise<NamedFile[]> {
+  if (files.length < 2 || files.length > MOST_APPS || files.some(({ path }) => path.includes("/"))) return [];
+  const plain: NamedFile[] = [];
+  try {
+    await inspecting(async (infoOf) => {
+      for (const file of files) if (!(await infoOf([file])).obfuscated) plain.push(file);
+    });
+  } catch {
+    // They are the parts of one app, or opening them will say what is wrong.
+    return [];
+  }
+  return plain.length === files.length - 1 ? plain : [];
 }
 
 /** Asks what a second app is for, while the open one still lacks its names. */

@@ -1,12 +1,14 @@
 /** Typed questions to the app that a worker has open. */
 
-import { proxy } from "comlink";
+import { proxy, transfer } from "comlink";
 import type { Layout, Shape } from "../logic/graph-layout.ts";
 import type { Notes } from "../notes/edits.ts";
 import type { Engine } from "./engine.ts";
 import type * as model from "./model.ts";
 import type { Listener } from "./search.ts";
 import type { Ask } from "./worker.ts";
+
+const MOST_READ_WHOLE = 1 << 30;
 
 export class Client {
   #assets: Promise<model.Asset[]> | undefined;
@@ -16,13 +18,34 @@ export class Client {
   /** Any method of the module's `Session`, with its answer unparsed. */
   readonly ask = ((question, ...args) => this.engine.call((api) => api.ask(question, args))) as Ask;
 
+  /** The paths and contents of files. The worker reads only the parts that it needs, where it can read at all. */
+  async forWorker(files: model.NamedFile[]): Promise<[paths: string[], contents: (Blob | Uint8Array)[]]> {
+    const [paths, blobs] = [files.map(({ path }) => path), files.map(({ file }) => file)];
+    const probe = blobs.find(({ size }) => size > 0);
+    if (!probe || (await this.engine.call((api) => api.canRead(probe)))) return [paths, blobs];
+    if (blobs.reduce((sum, { size }) => sum + size, 0) > MOST_READ_WHOLE)
+      throw new Error(
+        "This browser has to read all of it at once, and it is over 1 GiB. Open libapp.so or App alone.",
+      );
+    const buffers: ArrayBuffer[] = [];
+    for (const blob of blobs) buffers.push(await blob.arrayBuffer());
+    return [
+      paths,
+      transfer(
+        buffers.map((buffer) => new Uint8Array(buffer)),
+        buffers,
+      ),
+    ];
+  }
+
   async open(
     files: model.NamedFile[],
-    arch: string | undefined,
+    choice: model.Choice,
     report: (stage: model.Stage, done: number) => void,
   ): Promise<model.Summary> {
+    const [paths, contents] = await this.forWorker(files);
     const [info, id, main] = JSON.parse(
-      await this.engine.call((api) => api.open(files, arch, proxy(report))),
+      await this.engine.call((api) => api.open(paths, contents, choice, proxy(report))),
     );
     return { info, id, main };
   }

@@ -98,6 +98,20 @@ export interface LogLine {
   warning: string | null;
 }
 
+export interface OtherSnapshot {
+  path: string;
+  app_id: string | null;
+  app_version: string | null;
+  /** An app in its own right, rather than something inside the opened one. */
+  separate: boolean;
+}
+
+/** Which of the snapshots in some files to open. By default it is the best build of what the platform loads. */
+export interface Choice {
+  arch?: string | undefined;
+  binary?: string | undefined;
+}
+
 export interface Info {
   dart_version: string | null;
   version_source: "hash" | "structure" | null;
@@ -113,6 +127,9 @@ export interface Info {
   naming_advice: string | null;
   container: string;
   binary: string;
+  other_snapshots: OtherSnapshot[];
+  symbols: string | null;
+  shorebird: boolean;
   build_id: string | null;
   app_id: string | null;
   app_version: string | null;

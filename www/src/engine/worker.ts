@@ -4,7 +4,7 @@ import { expose } from "comlink";
 import init, { Contents, Session } from "../../generated/dartscope.js";
 import { layOut } from "../logic/graph-layout.ts";
 import { exportFile } from "../share/export-file.ts";
-import type { NamedFile, Stage } from "./model.ts";
+import type { Choice, Stage } from "./model.ts";
 import { type Listener, searchCode } from "./search.ts";
 
 /** How long background work goes on before waiting requests get their turn. */
@@ -17,6 +17,9 @@ export type Ask = <Q extends Question>(
   question: Q,
   ...args: Parameters<Session[Q]>
 ) => Promise<ReturnType<Session[Q]>>;
+
+/** Only workers have it, and this file is checked with the page's types. */
+declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBuffer };
 
 let session: Session | undefined;
 let contents: Contents | undefined;
@@ -42,11 +45,24 @@ const api = {
     await init({ module_or_path: module });
   },
 
-  open(files: NamedFile[], arch: string | undefined, report: (stage: Stage, done: number) => void): string {
-    const paths = files.map(({ path }) => path);
-    const blobs = files.map(({ file }) => file);
-    contents = new Contents(paths, blobs);
-    session = new Session(paths, blobs, arch, (stage, done) => report(stage as Stage, done));
+  /** WebKit lets no worker read a file while the page is opened from the disk. */
+  canRead(file: Blob): boolean {
+    try {
+      new FileReaderSync().readAsArrayBuffer(file.slice(0, 1));
+      return true;
+    } catch {
+      return false;
+    }
+  },
+
+  open(
+    paths: string[],
+    files: (Blob | Uint8Array)[],
+    { arch, binary }: Choice,
+    report: (stage: Stage, done: number) => void,
+  ): string {
+    contents = new Contents(paths, files);
+    session = new Session(paths, files, arch, binary, (stage, done) => report(stage as Stage, done));
     return session.summary();
   },
 

@@ -22,6 +22,8 @@ export function factsOf({ info, id }: Summary): [label: string, value: string][]
     ["Flutter", info.flutter_versions],
     ["Build", joined(build, ", ")],
     ["File", `${info.binary} (${info.container})`],
+    ["Symbols", info.symbols],
+    ["Code push", info.shorebird ? "Shorebird: a device may run a patch instead of this code" : null],
     ["Code", `${counted(info.functions, "function")}, ${counted(info.classes, "class", "classes")}`],
     [
       "Data",

@@ -56,6 +56,11 @@ export function titleOf(files: NamedFile[]): string {
   return visible(others.length > 0 ? `${first} and ${others.length} more` : first);
 }
 
+/** What to call the app that a snapshot at `path` is in: its innermost archive, or else the snapshot itself. */
+export function appName(path: string): string {
+  return visible(path.replace(/!\/(?!.*!\/).*$/, ""));
+}
+
 /** An app's title without its extension, for naming what is made from it. */
 export function stemOf(title: string): string {
   return title.replace(/\.\w+$/, "");

@@ -9,6 +9,7 @@ import { addressLink, kindOf } from "../logic/links.ts";
 import { searchPanel } from "../state/code-search.ts";
 import { showCalls, showReferences } from "../state/commands.tsx";
 import { adjust, base, go, route } from "../state/navigation.ts";
+import { opened } from "../state/session.ts";
 import { Choices } from "../ui/choices.tsx";
 import { useAnswer } from "../ui/hooks.ts";
 import { IconButton } from "../ui/icon.tsx";
@@ -51,10 +52,13 @@ function References({ link }: { link: Link }): JSX.Element {
   useLayoutEffect(() => {
     if (!document.activeElement?.closest(".sidebar")) list.scroller.ref.current?.focus();
   }, [Boolean(list.total)]);
+  const empty = opened.value?.info.dart_version
+    ? "No code was found that uses this."
+    : "The snapshot's format is unknown, so only direct calls can be found.";
   return (
     <>
       <Bar link={link} total={list.total} />
-      <ListView list={list} label="References" empty="No code was found that uses this.">
+      <ListView list={list} label="References" empty={empty}>
         {(item) => (
           <span class="two-lines">
             <span class="item-text mono" title={textOf(item.code ?? [])}>

@@ -2,6 +2,7 @@
 
 import { Fragment, type JSX } from "preact";
 import { NamingAdvice } from "../builds/naming.tsx";
+import { OtherSnapshots } from "../builds/other-snapshots.tsx";
 import { factsOf } from "../logic/facts.ts";
 import { visible } from "../logic/format.ts";
 import type { Opened } from "../state/session.ts";
@@ -41,6 +42,7 @@ export function Overview({ app }: { app: Opened }): JSX.Element {
             ))}
           </dl>
         </section>
+        <OtherSnapshots app={app} />
         <LeadsSection />
         <AppPackages {...app} />
         <div class="overview-section">

@@ -10,7 +10,7 @@ import { settings } from "../state/settings.ts";
 export async function openAwaitedApp(): Promise<void> {
   const kept = recentApps.value.find(({ key }) => key === route.value.app);
   // A file that the user has dropped meanwhile goes first.
-  if (kept && !loading.value && !openClient.value) await open(kept.files, kept.arch, kept.names);
+  if (kept && !loading.value && !openClient.value) await open(kept.files, kept, kept.names);
 }
 
 export function AwaitedApp(): JSX.Element | null {
@@ -41,8 +41,8 @@ export function RecentApps(): JSX.Element {
           </button>
         )}
       </div>
-      {apps.map(({ key, title, arch, files, names }) => (
-        <button key={key} type="button" class="entry" onClick={() => open(files, arch, names)}>
+      {apps.map(({ key, title, arch, binary, files, names }) => (
+        <button key={key} type="button" class="entry" onClick={() => open(files, { arch, binary }, names)}>
           <span class="item-text">{title}</span>
           {names.length > 0 && <span class="count">with names</span>}
           <span class="tag">{arch ?? "debug"}</span>

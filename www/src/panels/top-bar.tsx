@@ -19,7 +19,7 @@ async function switchArch({ client, files, names, info }: Opened, arch: string):
   const isMadeUp =
     facts?.name_source === "synthetic" || (info.obfuscated && facts?.name_source === "snapshot");
   const before = facts && !isMadeUp ? await client.namesakes(facts) : [];
-  await open(files, arch, names);
+  await open(files, { arch, binary: info.binary }, names);
   const now = opened.value?.client;
   if (!facts || !now || now === client || before.length === 0) return;
   const after = await now.namesakes(facts);

@@ -7,8 +7,9 @@ import {
   askAbout,
   isMap,
   isSymbols,
-  referenceAmong,
+  referencesAmong,
 } from "../builds/naming.tsx";
+import { askWhich } from "../builds/other-snapshots.tsx";
 import type { NamedFile } from "../engine/model.ts";
 import { named, pickFiles } from "../logic/files.ts";
 import { sampleFile } from "../sample.ts";
@@ -33,8 +34,8 @@ const additionFor = (file: NamedFile): Addition | undefined => ADDITIONS.find(({
 /** Opens an app, adds to the open one, or does one and then the other. */
 export async function takeFiles(files: NamedFile[]): Promise<void> {
   const apps = files.filter((file) => !additionFor(file) && !isSymbols(file));
-  const reference = await referenceAmong(apps);
-  const [before, parts] = [opened.value, apps.filter((file) => file !== reference)];
+  const references = await referencesAmong(apps);
+  const [before, parts] = [opened.value, apps.filter((file) => !references.includes(file))];
   if (before?.info.naming_advice && before.info.obfuscated && parts.length === files.length)
     return askAbout(before, parts);
   if (parts.length > 0) await open(parts);
@@ -44,7 +45,8 @@ export async function takeFiles(files: NamedFile[]): Promise<void> {
   if (!app || (parts.length > 0 && app === before)) return;
   for (const file of files) await additionFor(file)?.add(app, file);
   if (files.some(isSymbols)) await addSymbols(app, files.filter(isSymbols));
-  if (reference) await addReference(app, [reference]);
+  for (const reference of references) await addReference(app, [reference]);
+  if (parts.length > 0) askWhich(app);
 }
 
 export function chooseFiles(): void {

@@ -17,6 +17,7 @@ export interface RecentApp {
   key: string;
   title: string;
   arch: string | undefined;
+  binary?: string;
   files: NamedFile[];
   names: NameFiles[];
   time: number;

@@ -4,8 +4,8 @@ import { batch, computed, signal } from "@preact/signals";
 import { applyNames, type NameFiles } from "../builds/name-files.ts";
 import { Client } from "../engine/client.ts";
 import { Engine } from "../engine/engine.ts";
-import type { NamedFile, Sources, Stage, Summary } from "../engine/model.ts";
-import { titleOf } from "../logic/files.ts";
+import type { Choice, NamedFile, Sources, Stage, Summary } from "../engine/model.ts";
+import { appName, titleOf } from "../logic/files.ts";
 import { messageOf } from "../logic/format.ts";
 import { fileLink } from "../logic/links.ts";
 import { notebookFor } from "../notes/browser-store.ts";
@@ -85,12 +85,12 @@ function recover({ files, info, names }: Opened, error: Error): void {
     // What was on show may be the cause.
     const retry = (): void => {
       go({ show: undefined, refs: undefined, calls: undefined, graph: false });
-      void open(files, info.arch, names);
+      void open(files, info, names);
     };
     failure.value = { heading: "The analyser stopped again", message: messageOf(error), retry };
   } else {
     const told = `The analyser stopped and was started again. Your notes are kept. It said: ${messageOf(error)}`;
-    void open(files, info.arch, names).then(() => opened.value && tell(told, true));
+    void open(files, info, names).then(() => opened.value && tell(told, true));
   }
 }
 
@@ -110,7 +110,7 @@ function replaceOpen(app: Opened | undefined, build: DebugBuild | undefined): vo
 }
 
 export function rememberApp({ id, title, info, files, names }: Opened): void {
-  remember({ key: keyOf(id), title, arch: info.arch, files, names });
+  remember({ key: keyOf(id), title, arch: info.arch, binary: info.binary, files, names });
 }
 
 function showDebugBuild(build: DebugBuild, files: NamedFile[]): void {
@@ -135,7 +135,11 @@ async function restoreNames(client: Client, names: NameFiles[]): Promise<string[
 }
 
 /** Opens files in a new worker. The app that is open stays until they have opened. */
-export async function open(files: NamedFile[], arch?: string, names: NameFiles[] = []): Promise<void> {
+export async function open(
+  files: NamedFile[],
+  { arch, binary }: Choice = {},
+  names: NameFiles[] = [],
+): Promise<void> {
   cancelLoading();
   const [engine, title] = [spare ?? newEngine(), titleOf(files)];
   const client = new Client(engine);
@@ -149,7 +153,7 @@ export async function open(files: NamedFile[], arch?: string, names: NameFiles[]
     if (isCurrent()) loading.value = { title, stage, done, engine };
   };
   try {
-    const found = await client.open(files, arch, showProgress).catch(async (error: unknown) => {
+    const found = await client.open(files, { arch, binary }, showProgress).catch(async (error: unknown) => {
       const sources = await client.openSources();
       if (!sources) throw error;
       return sources;
@@ -157,7 +161,16 @@ export async function open(files: NamedFile[], arch?: string, names: NameFiles[]
     if ("sources" in found) return showDebugBuild({ ...found, client, title }, files);
     const refusals = await restoreNames(client, names);
     const summary = names.length > 0 ? await client.summary() : found;
-    const app = { ...summary, client, files, title, names, notebook: notebookFor(summary.id) };
+    const { info } = summary;
+    const isOneOfSeveral = info.other_snapshots.some(({ separate }) => separate);
+    const app = {
+      ...summary,
+      client,
+      files,
+      title: isOneOfSeveral ? appName(info.binary) : title,
+      names,
+      notebook: notebookFor(summary.id),
+    };
     batch(() => {
       replaceOpen(app, undefined);
       enter(summary.id, summary.main);
