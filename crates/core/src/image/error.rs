@@ -31,8 +31,8 @@ pub enum ImageError {
     NativeBinary(&'static str),
     #[error(
         "This is the empty App binary of an iOS or macOS debug build. Its Dart code is not compiled, but kept as \
-         kernel in flutter_assets/kernel_blob.bin, which usually holds the source text. Open a release or profile \
-         build instead."
+         kernel in flutter_assets/kernel_blob.bin. Open that file or the whole app to read its source, or open a \
+         release or profile build."
     )]
     DebugStub,
     #[error(
