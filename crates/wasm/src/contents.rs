@@ -31,7 +31,7 @@ impl Contents {
     #[wasm_bindgen(constructor)]
     pub fn new(
         names: Vec<String>,
-        #[wasm_bindgen(unchecked_param_type = "Blob[]")] files: Vec<JsValue>,
+        #[wasm_bindgen(unchecked_param_type = "(Blob | Uint8Array)[]")] files: Vec<JsValue>,
     ) -> Result<Contents, JsError> {
         let sources = files.into_iter().map(BrowserSource::new).collect::<Result<Vec<_>, _>>()?;
         Ok(Contents { files: names.into_iter().zip(sources).collect(), assets: None, sources: None })
