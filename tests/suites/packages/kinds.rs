@@ -112,7 +112,7 @@ pub fn trials() -> Vec<Trial> {
         ),
         trial(
             "packages::best_first",
-            ["app-3.1-arm", "app-3.1-x64", "vmservice-arm64", "profile-arm64"],
+            ["sass-3.0-arm", "sass-3.0-x64", "sass-3.0-arm64", ARM64],
             |[arm, x64, service, app]| {
                 let apk = apk_around(&[("armeabi-v7a", &arm.bytes()), ("x86_64", &x64.bytes())])
                     .stored("lib/arm64-v8a/libvmservice_snapshot.so", &service.bytes())
