@@ -105,10 +105,13 @@ fn a_double_takes_two_slots(sample: Sample) {
     assert_prints(&output, r#"(this: "receiver", 0.75, duration: "long")"#);
 }
 
-/// The SDK declares `checkNotNegative(int value, [String? name])`.
+/// They are declared as `getColumn(int offset, {int? line})` and `_normalize(String, int, int, List, {…})`.
 fn an_integer_takes_two_slots(sample: Sample) {
-    let case = json!({ "stack": [{ "unboxedInt": -3 }, "start"], "descriptor": [0, 2, 3, 2, null] });
-    assert_prints(&enter(sample, &["RangeError.checkNotNegative"], case), r#"(-3, "start")"#);
+    let case = json!({ "stack": ["file", { "unboxedInt": -3 }], "descriptor": [0, 2, 3, 2, null] });
+    assert_prints(&enter(sample, &["SourceFile.getColumn"], case), r#"(this: "file", -3)"#);
+    let stack = json!(["text", { "unboxedInt": 1 }, { "unboxedInt": 4 }, []]);
+    let case = json!({ "stack": stack, "descriptor": [0, 4, 6, 4, null] });
+    assert_prints(&enter(sample, &["_Uri._normalize"], case), "may be misplaced");
 }
 
 fn refuses_an_old_frida(sample: Sample) {

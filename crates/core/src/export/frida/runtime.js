@@ -260,15 +260,18 @@ class Stop {
     }
     // From the last argument, which is on top of the stack. Those that it has no room for are in registers.
     const shown = [];
-    let slot = 0;
+    let [slot, wide] = [0, 0];
     for (let index = count - 1; index >= 0; index--) {
       const place = slot < size ? { stack: slot } : hook.places[index];
       shown.unshift(place ? show(parameters[index], place) : "unused");
       const isUnboxed = ["double", "raw"].includes(parameters[index]?.held);
-      if (slot < size) slot += isUnboxed ? 8 / Process.pointerSize : 1;
+      const isWide = slot < size && isUnboxed && Process.pointerSize === 4;
+      if (isWide) wide++;
+      if (slot < size) slot += isWide ? 2 : 1;
     }
-    // An unboxed argument that the function never reads cannot be told from a tagged one.
-    return slot === size ? shown : [...shown, "/* these may be misplaced */"];
+    // Which arguments take two slots is inferred. The descriptor confirms one such, but not the order of several.
+    const isSure = slot === size && (wide < 2 || hook.places.length === count);
+    return isSure ? shown : [...shown, "/* these may be misplaced */"];
   }
 }
 
