@@ -73,3 +73,17 @@ test("reads files in the page where a worker cannot, as in WebKit from the disk"
   await drop(page, makeApk({ "arm64-v8a": sampleOrSkip("sass-3.13-android-arm64") }));
   await expect(page.getByRole("complementary", { name: "Overview" })).toContainText("org.example.app", SLOW);
 });
+
+test("lists only the assets of the app that was chosen", async ({ page, site }) => {
+  const app = (name: string, sample: string): string =>
+    zipOf(`${name}.zip`, {
+      "data/app.so": sample,
+      [`data/flutter_assets/${name}.bin`]: "sass-3.9-x64.runtime",
+    });
+  await site.open();
+  await drop(page, app("one", "sass-3.9-arm64"), app("two", "sass-3.9-arm64"));
+  await page.getByRole("dialog").getByRole("button", { name: "Open one.zip" }).click(SLOW);
+  await page.getByRole("button", { name: "Assets", exact: true }).click();
+  await expect(page.getByText("one.bin")).toBeVisible(SLOW);
+  await expect(page.getByText("two.bin")).toBeHidden();
+});

@@ -16,6 +16,7 @@ pub fn trials() -> Vec<Trial> {
         trial("opening::several_files::split_apks", [APP, "app-3.7-arm"], split_apks),
         trial("opening::several_files::two_apps", [APP, OTHER], two_apps),
         trial("opening::several_files::two_builds", [APP, OTHER], two_builds),
+        trial("opening::several_files::desktop_app_and_apk", [APP, OTHER], desktop_app_and_apk),
     ]
 }
 
@@ -56,7 +57,8 @@ fn split_apks([arm64, arm]: [Sample; 2]) {
 fn two_apps([first, second]: [Sample; 2]) {
     let folder = tempfile::tempdir().unwrap();
     let one = save(&folder, "one.apk", &apk_named("com.one").stored(LIBAPP, &first.bytes()));
-    let two = save(&folder, "two.apk", &apk_named("com.two").stored(LIBAPP, &second.bytes()));
+    let patchable = apk_named("com.two").stored("assets/flutter_assets/shorebird.yaml", b"");
+    let two = save(&folder, "two.apk", &patchable.stored(LIBAPP, &second.bytes()));
     for refused in [run([&"info", &one, &two]), run([&"functions", &folder.path()])] {
         assert_eq!((refused.status, &*refused.out), (2, ""));
         for part in ["one.apk!/lib/arm64-v8a/libapp.so (com.one)", "(com.two)", "--binary", "dartscope diff"]
@@ -68,7 +70,17 @@ fn two_apps([first, second]: [Sample; 2]) {
         let path = format!("{name}.apk!/{LIBAPP}");
         let info = info_from(run([&"info", &one, &two, &"--json", &"--binary", &path]));
         assert_eq!([&info["app_id"], &info["dart_version"]], [&format!("com.{name}"), sample.dart]);
+        assert_eq!((&info["container"], &info["shorebird"]), (&"APK".into(), &(name == "two").into()));
     }
+}
+
+fn desktop_app_and_apk([first, second]: [Sample; 2]) {
+    let folder = tempfile::tempdir().unwrap();
+    let desktop = Zip::default().stored("data/flutter_assets/version.json", br#"{"package_name":"desk"}"#);
+    let zip = save(&folder, "desk.zip", &desktop.stored("lib/libapp.so", &first.bytes()));
+    let apk = save(&folder, "phone.apk", &apk_named("phone").stored(LIBAPP, &second.bytes()));
+    let told = run([&"info", &zip, &apk]).told;
+    assert!(told.contains("desk.zip!/lib/libapp.so (desk)") && told.contains("(phone)"), "{told}");
 }
 
 /// A build's output folder has the same app many times, so there it is enough to name the others.

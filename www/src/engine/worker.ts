@@ -4,7 +4,7 @@ import { expose } from "comlink";
 import init, { Contents, Session } from "../../generated/dartscope.js";
 import { layOut } from "../logic/graph-layout.ts";
 import { exportFile } from "../share/export-file.ts";
-import type { Choice, Stage } from "./model.ts";
+import type { Choice, Info, Stage } from "./model.ts";
 import { type Listener, searchCode } from "./search.ts";
 
 /** How long background work goes on before waiting requests get their turn. */
@@ -63,7 +63,13 @@ const api = {
   ): string {
     contents = new Contents(paths, files);
     session = new Session(paths, files, arch, binary, (stage, done) => report(stage as Stage, done));
-    return session.summary();
+    const summary = session.summary();
+    // The assets of an app that came with this one are not its own.
+    const others = (JSON.parse(summary)[0] as Info).other_snapshots.filter(({ separate }) => separate);
+    const isOwn = (_: unknown, at: number): boolean =>
+      !others.some(({ path }) => path.startsWith(`${paths[at]}!/`));
+    if (others.length > 0) contents = new Contents(paths.filter(isOwn), files.filter(isOwn));
+    return summary;
   },
 
   ask(question: Question, args: unknown[]): unknown {

@@ -169,11 +169,11 @@ impl App {
             obfuscated: program.is_obfuscated(),
             split_debug_info: self.has_split_debug_info(),
             naming_advice: self.naming_advice(),
-            container: package.kind.name(),
+            container: package.kind_of(binary).name(),
             binary: binary.path.clone(),
             other_snapshots: package.others(binary),
             symbols: self.provenance.symbols.clone(),
-            shorebird: package.shorebird || *departure == Some(Departure::Shorebird),
+            shorebird: package.uses_shorebird(binary) || *departure == Some(Departure::Shorebird),
             build_id: program
                 .image
                 .build_id

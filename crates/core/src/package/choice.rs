@@ -10,7 +10,7 @@ use super::findings::Place;
 use super::manifest::{AppInfo, Format, Manifest};
 use super::role::{Role, components};
 use super::standing::Standing;
-use super::{Binary, Package, PackageError};
+use super::{Binary, Package, PackageError, PackageKind};
 use crate::Arch;
 use crate::collections::Order;
 
@@ -45,21 +45,26 @@ fn covers(manifest: &Place, binary: &Place) -> bool {
     binary.path.starts_with(scope)
 }
 
+/// A bundle's description is a copy that anyone can edit, so an app's own manifest goes before it.
+fn is_copy(manifest: &Place) -> bool {
+    manifest.role == Role::Manifest(Format::Json)
+}
+
 /// Gives each binary what the manifests say about its app.
 pub(super) fn identify(binaries: &mut [Binary], manifests: &[(Place, Manifest)]) {
     let has_code = |place| binaries.iter().any(|binary| covers(place, &binary.place));
     let with_code: Vec<_> = manifests.iter().map(|(place, _)| has_code(place)).collect();
     for binary in binaries {
-        // A manifest that has code of its own is another app's. One without can be the base of a split.
+        // A manifest elsewhere can be the base of a split. If it has code of its own it can as well be another
+        // app's, so then it only completes one that has the same id.
+        let has_own = manifests.iter().any(|(place, _)| !is_copy(place) && covers(place, &binary.place));
         let mut related: Vec<_> = (manifests.iter().zip(&with_code))
-            .filter(|((place, _), has_code)| !**has_code || covers(place, &binary.place))
+            .filter(|((place, _), has_code)| has_own || !**has_code || covers(place, &binary.place))
             .map(|(manifest, _)| manifest)
             .collect();
         related.order_by_key(|(place, manifest)| {
-            // A bundle's description is a copy that anyone can edit, so the app's own manifest goes first.
-            let is_copy = place.role == Role::Manifest(Format::Json);
             let is_elsewhere = (place.archive != binary.place.archive, !covers(place, &binary.place));
-            (is_copy, is_elsewhere, manifest.split.is_some(), components(&place.path).count())
+            (is_copy(place), is_elsewhere, manifest.split.is_some(), components(&place.path).count())
         });
         binary.app =
             related.iter().fold(AppInfo::default(), |app, (_, manifest)| app.completed_by(&manifest.app));
@@ -111,6 +116,22 @@ impl Package {
     /// The architectures that the app of `binary` is built for, best first.
     pub fn architectures(&self, binary: &Binary) -> Vec<Arch> {
         architectures(&self.builds_of(binary))
+    }
+
+    /// How the app of `binary` is packed.
+    pub fn kind_of(&self, binary: &Binary) -> PackageKind {
+        let is_whole =
+            self.kind == PackageKind::SplitApks && self.others(binary).iter().any(|other| other.separate);
+        if is_whole { PackageKind::Apk } else { self.kind }
+    }
+
+    /// Whether the app of `binary` has the settings of Shorebird, a fork of Flutter that patches installed apps.
+    pub fn uses_shorebird(&self, binary: &Binary) -> bool {
+        let others = self.others(binary);
+        let archives =
+            others.iter().filter(|other| other.separate).filter_map(|other| other.path.rsplit_once("!/"));
+        let is_anothers = |path: &String| archives.clone().any(|(archive, _)| path.starts_with(archive));
+        !self.shorebird_settings.iter().all(is_anothers)
     }
 
     /// The snapshots besides the builds of `opened`. One stands for all the builds of each separate app.

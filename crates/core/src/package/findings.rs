@@ -101,6 +101,7 @@ pub(super) struct Findings {
     /// Each archive's kind, and whether it is itself an input.
     archives: Vec<(PackageKind, bool)>,
     deferred_units: Vec<String>,
+    shorebird_settings: Vec<String>,
     /// The first path at which each was seen.
     oddities: BTreeMap<Oddity, String>,
     /// The first path with each role.
@@ -126,6 +127,9 @@ impl Findings {
         let path = || format!("{prefix}{}", printable(name));
         if role == Role::DeferredUnit && self.deferred_units.len() < limits::LISTED {
             self.deferred_units.push(path());
+        }
+        if role == Role::ShorebirdSettings && self.shorebird_settings.len() < limits::LISTED {
+            self.shorebird_settings.push(path());
         }
         if self.first(role).is_none() {
             self.roles.push((role, path()));
@@ -237,7 +241,7 @@ impl Findings {
         Ok(Package {
             kind: self.kind(inputs),
             app: best.app.clone(),
-            shorebird: self.first(Role::ShorebirdSettings).is_some(),
+            shorebird_settings: self.shorebird_settings,
             symbols: self.symbols.into_iter().filter(|place| place.standing != Standing::Stowed).collect(),
             warnings: oddities.chain(problems).collect(),
             deferred_units: self.deferred_units,

@@ -45,8 +45,8 @@ pub struct Package {
     pub binaries: Vec<Binary>,
     /// The paths of the deferred units, which are not analysed.
     pub deferred_units: Vec<String>,
-    /// Whether it has the settings of Shorebird, a fork of Flutter that patches installed apps.
-    pub shorebird: bool,
+    /// The path of each `shorebird.yaml` among its assets.
+    shorebird_settings: Vec<String>,
     /// The files in it that may hold an app's symbols.
     #[serde(skip)]
     symbols: Vec<Place>,
