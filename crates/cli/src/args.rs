@@ -76,6 +76,8 @@ pub enum Command {
     Strings(Filtered),
     /// List the object pool, or print whole the constants that have some text or number in them
     Pool(crate::commands::pool::Pool),
+    /// Show functions, classes or libraries as Dart, or write the whole app to a folder
+    Decompile(crate::commands::decompile::Decompile),
     /// Show annotated functions
     Disasm(Disasm),
     /// List the places that use a function, a class, a field, a pool entry or a string

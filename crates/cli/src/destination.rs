@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufWriter, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
+use crate::args::{AppFile, Options};
 use crate::failure::Failure;
 
 fn unwritable(path: &Path, error: io::Error) -> Failure {
@@ -24,6 +25,13 @@ impl Destination {
             force,
             inputs: inputs.into_iter().filter_map(|path| path.canonicalize().ok()).collect(),
         }
+    }
+
+    /// For a command that reads an app with these options.
+    pub fn reading(force: bool, app: &AppFile, options: &Options) -> Destination {
+        let added = [&options.symbols, &options.obfuscation_map, &options.notes];
+        let apps = options.reference.iter().chain(&options.more_files).chain([&app.file]);
+        Destination::new(force, added.into_iter().flatten().chain(apps))
     }
 
     fn check_not_input(&self, path: &Path) -> Result<(), Failure> {

@@ -45,6 +45,7 @@ fn run(Cli { command, options }: &Cli) -> Result<(), Failure> {
         Command::Classes(args) => list(args)?.classes(),
         Command::Strings(args) => list(args)?.strings(),
         Command::Pool(args) => commands::pool::run(open(&args.filtered.app)?, args, json, painter),
+        Command::Decompile(args) => commands::decompile::run(open(&args.app)?, args, options, painter),
         Command::Disasm(args) => commands::disasm::run(open(&args.app)?, args, json, painter),
         Command::Xrefs(args) => commands::xrefs::run(open(&args.app)?, args, json, painter),
         Command::Symbolize(args) => commands::symbolize::run(open(&args.app)?, args, json, painter),

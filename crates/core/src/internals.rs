@@ -16,6 +16,18 @@ pub mod infer {
     pub use crate::infer::*;
 }
 
+pub mod ir {
+    pub use crate::ir::*;
+}
+
+pub mod scan {
+    pub use crate::scan::*;
+}
+
+pub mod source {
+    pub use crate::source::*;
+}
+
 pub mod isa {
     pub use crate::isa::*;
 }

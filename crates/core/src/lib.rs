@@ -46,8 +46,12 @@ mod infer;
 #[cfg(feature = "internals")]
 #[doc(hidden)]
 pub mod internals;
+#[allow(missing_docs)]
+mod ir;
 mod isa;
 mod kernel;
+#[allow(missing_docs)]
+mod lift;
 mod listing;
 #[allow(missing_docs)]
 mod matching;
@@ -55,12 +59,15 @@ mod matching;
 mod naming;
 mod notes;
 mod package;
+mod passes;
 mod program;
 #[allow(missing_docs)]
 mod references;
 #[allow(missing_docs)]
 mod scan;
 mod snapshot;
+#[allow(missing_docs)]
+mod source;
 mod text;
 
 pub use app::error::Error;
@@ -70,6 +77,7 @@ pub use app::{
 };
 pub use app::{Change, Diff, FunctionChange, RowPair, SideBySide, StringChange};
 pub use app::{Constant, Encoding, EnumValue};
+pub use app::{SourceFile, Sources, Target};
 pub use crash_log::{LogFrame, LogLine, Symbolizer};
 pub use isa::arch::Arch;
 pub use listing::{
@@ -80,6 +88,7 @@ pub use notes::{Notes, NotesError};
 pub use package::{Input, OtherSnapshot, Source};
 pub use program::{FunctionKind, NameSource, Origin};
 pub use references::UseKind;
+pub use source::{Dart, Line, Member};
 pub use text::escape::{escaped, is_unsafe};
 
 /// Property tests draw the same cases on every run.

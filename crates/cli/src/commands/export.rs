@@ -76,9 +76,7 @@ struct Exporter<'a> {
 }
 
 pub fn run(app: &App, args: &Export, options: &Options) -> Result<(), Failure> {
-    let added = [&options.symbols, &options.obfuscation_map, &options.notes];
-    let apps = options.reference.iter().chain(&options.more_files).chain([&args.app.file]);
-    let destination = Destination::new(args.force, added.into_iter().flatten().chain(apps));
+    let destination = Destination::reading(args.force, &args.app, options);
     let exporter = Exporter { app, args, destination };
     let view = args.view.into();
     match (args.format, args.functions.is_empty()) {

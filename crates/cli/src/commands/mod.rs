@@ -1,6 +1,7 @@
 //! One module for each family of commands.
 
 pub mod assets;
+pub mod decompile;
 pub mod diff;
 pub mod disasm;
 pub mod export;

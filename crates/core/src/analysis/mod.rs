@@ -1,15 +1,18 @@
-//! What the code does: control flow, values, calls and cross-references, for every architecture alike.
+//! A program with what has been learnt about it, and the analysis of one of its functions.
 
 #![allow(missing_docs)]
 
-pub mod flow;
+mod function;
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
 use once_cell::race::OnceBox;
 
-use crate::infer::field_names;
+pub use function::Analysis;
+
+use crate::infer::{Convention, Summary, field_names};
+use crate::ir::Vm;
 use crate::isa::{self, Isa, Lifted};
 use crate::program::{CodeId, Program, StaticId, empty_cells};
 use crate::references::index;
@@ -23,23 +26,27 @@ pub struct Analyzer {
     pub program: Program,
     /// Absent for an architecture whose code is not decoded.
     pub isa: Option<&'static dyn Isa>,
-    thread: ThreadOffsets,
+    pub(crate) thread: ThreadOffsets,
+    pub(crate) vm: Vm,
     stubs: OnceBox<Stubs>,
     pub(crate) index: index::Index,
     /// By code.
-    summaries: Vec<OnceBox<flow::Summary>>,
-    least_conventions: Vec<OnceBox<flow::Convention>>,
+    pub(crate) summaries: Vec<OnceBox<Summary>>,
+    pub(crate) least_conventions: Vec<OnceBox<Convention>>,
+    pub(crate) conventions: Vec<OnceBox<Convention>>,
     /// By class.
     pub(crate) found_fields: Vec<OnceBox<field_names::Found>>,
 }
 
 /// The thread's fields that the analysis gives a meaning to.
-struct ThreadOffsets {
+pub(crate) struct ThreadOffsets {
     /// The isolate's own table of static fields, and the shared one.
     field_tables: [Option<i32>; 2],
-    heap_base: Option<i32>,
-    top: Option<i32>,
-    constants: Vec<(i32, ObjectId)>,
+    pub heap_base: Option<i32>,
+    pub top: Option<i32>,
+    /// The table of the strings of one character.
+    pub characters: Option<i32>,
+    pub constants: Vec<(i32, ObjectId)>,
 }
 
 impl Analyzer {
@@ -57,8 +64,11 @@ impl Analyzer {
                 field_tables: ["field_table_values", "shared_field_table_values"].map(at),
                 heap_base: at("heap_base"),
                 top: at("top"),
+                characters: at("predefined_symbols_address"),
                 constants: constants.filter_map(|(name, id)| Some((at(name)?, id))).collect(),
             },
+            vm: Vm::new(&program),
+            conventions: empty_cells(program.code_count()),
             stubs: OnceBox::new(),
             index: index::Index::new(&program),
             summaries: empty_cells(program.code_count()),

@@ -3,6 +3,7 @@
 mod carry_notes;
 mod classes;
 mod constants;
+mod decompile;
 mod diff;
 pub(crate) mod error;
 mod functions;
@@ -19,6 +20,7 @@ use alloc::vec::Vec;
 
 pub use classes::{Class, ClassDetails, EnumValue, Field};
 pub use constants::Constant;
+pub use decompile::{SourceFile, Sources, Target};
 pub use diff::{Change, Diff, FunctionChange, StringChange};
 pub use functions::Function;
 pub use info::{Info, VersionSource};

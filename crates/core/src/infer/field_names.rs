@@ -5,8 +5,8 @@ use alloc::boxed::Box;
 use alloc::format;
 use alloc::vec::Vec;
 
+use super::Returns;
 use crate::analysis::Analyzer;
-use crate::analysis::flow::Returns;
 use crate::collections::Order;
 use crate::program::{ClassId, NameSource};
 use crate::snapshot::ObjectId;

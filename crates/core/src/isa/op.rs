@@ -9,7 +9,7 @@ pub struct Reg(pub u8);
 
 impl Reg {
     /// Floating-point and vector registers follow the general ones. On arm32 they are counted in Q
-    /// registers, as Dart's allocator counts them.
+    /// registers, as Dart's allocator counts them, and the upper halves of those come after them.
     pub const FIRST_FLOAT: u8 = 32;
     /// Holds a value between two operations of one instruction, such as an x64 memory operand.
     pub const TEMP: Reg = Reg(64);
@@ -64,7 +64,13 @@ pub enum BinaryOp {
     /// Arithmetic shift right.
     Sar,
     /// The upper half of a 64-bit sum or difference, from the operands' upper halves and the carry.
-    Carry,
+    AddCarry,
+    SubBorrow,
+    /// The upper half of the product.
+    MulHigh,
+    MulHighUnsigned,
+    /// The double whose lower and upper 32 bits are the operands.
+    FloatFromHalves,
     FloatAdd,
     FloatSub,
     FloatMul,
@@ -86,6 +92,13 @@ pub enum UnaryOp {
     FloatSqrt,
     IntToFloat,
     FloatToInt,
+    /// To a whole double.
+    FloatFloor,
+    FloatCeil,
+    /// The lower and the upper 32 bits of a double.
+    FloatLow,
+    FloatHigh,
+    LeadingZeros,
     /// Between single and double precision.
     FloatResize,
 }

@@ -57,6 +57,7 @@ pub struct StubRoles {
     pub closure_capture: Reg,
     pub typed_data_length: Reg,
     pub context_length: Reg,
+    pub cloned_context: Reg,
     pub record_shape: Reg,
     pub record_values: [Reg; 3],
     pub static_field: Reg,

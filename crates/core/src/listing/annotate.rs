@@ -6,8 +6,9 @@ use alloc::vec::Vec;
 
 use super::constants::Detail;
 use super::{Link, Markup, SpanKind};
+use crate::analysis::Analysis;
 use crate::analysis::Analyzer;
-use crate::analysis::flow::{Flow, Member};
+use crate::infer::Member;
 use crate::isa::{RegisterNames, Token};
 use crate::program::{CodeId, Descriptor, NameSource, Program, SourceMap};
 use crate::scan::{Fact, Scanned};
@@ -24,7 +25,7 @@ pub struct Annotated<'a> {
     pub program: &'a Program,
     pub code: Scanned,
     pub source: SourceMap<'a>,
-    pub flow: Option<Flow<'a>>,
+    pub analysis: Option<Analysis<'a>>,
     /// The instructions that load a descriptor for a call.
     descriptor_loads: Vec<u32>,
 }
@@ -40,8 +41,14 @@ impl<'a> Annotated<'a> {
                 .extend(set_up.iter().rev().find(|(_, fact)| loads_it(*fact)).map(|(index, _)| *index));
         }
         let source = program.source_map(id);
-        let flow = program.snapshot.is_formatted().then(|| analyzer.flow(&code, &source)).flatten();
-        Annotated { analyzer, program, flow, code, source, descriptor_loads }
+        Annotated {
+            analyzer,
+            program,
+            analysis: analyzer.analyse(&code, &source),
+            code,
+            source,
+            descriptor_loads,
+        }
     }
 
     /// The label of the instruction at an offset.
@@ -172,7 +179,7 @@ impl<'a> Annotated<'a> {
 
     /// The members that the virtual call at an instruction can be.
     pub fn members(&self, index: usize, offset: i32) -> Cow<'_, [Member<'a>]> {
-        let narrowed = self.flow.as_ref().and_then(|flow| Some(&flow.members[flow.call_at(index)?][..]));
+        let narrowed = self.analysis.as_ref().and_then(|analysis| analysis.members_at(index));
         narrowed.map_or_else(|| self.analyzer.members_at(offset).into(), Cow::from)
     }
 
@@ -183,40 +190,14 @@ impl<'a> Annotated<'a> {
         }
     }
 
-    /// Whether a name for a virtual call rests on more than the dispatch table.
-    pub fn is_inferred(&self, member: Member, chosen: usize, offset: i32) -> bool {
-        let is_choice = chosen
-            < self
-                .program
-                .selectors()
-                .at(offset)
-                .len()
-                .max(self.program.renames().selectors.get(&offset).map_or(0, Vec::len));
-        is_choice
-            || match member {
-                Member::Placed(selector) => !selector.certain || self.program.is_inferred_name(selector.name),
-                Member::Named(selector) => selector.source == NameSource::Reference,
-            }
-    }
-
-    /// Their names, without the `get:` or `set:` if `bare`.
     pub fn write_members(&self, out: &mut Markup, index: usize, offset: i32, bare: bool) {
-        let (members, link) =
-            (self.members(index, offset), Some(Link::VirtualCall(self.code.address_of(index))));
-        if members.is_empty() {
-            let sign = if offset < 0 { "m" } else { "" };
-            out.format(SpanKind::Function, link, format_args!("selector_{sign}{:#x}", offset.unsigned_abs()));
-        }
-        for (position, &member) in members.iter().take(MOST_NAMES).enumerate() {
-            let name = member.name(self.program);
-            let shown = name.split_once(':').filter(|_| bare).map_or(&*name, |(_, member)| member);
-            out.plain(if position > 0 { "|" } else { "" })
-                .span(SpanKind::Function, link, |text| text.push_str(shown));
-            out.inferred_if(position == 0 && self.is_inferred(member, members.len(), offset));
-        }
-        if members.len() > MOST_NAMES {
-            out.format(SpanKind::Plain, link, format_args!("|…{} more", members.len() - MOST_NAMES));
-        }
+        self.analyzer.write_members(
+            out,
+            &self.members(index, offset),
+            self.code.address_of(index),
+            offset,
+            bare,
+        );
     }
 
     /// A call as its descriptor says that it was written: `int.parse(_, radix: _)`.
@@ -260,5 +241,49 @@ impl<'a> Annotated<'a> {
         let summary = self.analyzer.summary(callee);
         let has_named = summary.described.iter().any(|parameter| parameter.position.is_none());
         descriptor.named.is_empty() && (has_named || summary.fixed_parameters == Some(descriptor.positional))
+    }
+}
+
+impl Analyzer {
+    /// Whether a name for a virtual call rests on more than the dispatch table.
+    pub(crate) fn is_inferred_member(&self, member: Member, chosen: usize, offset: i32) -> bool {
+        let is_choice = chosen
+            < self
+                .program
+                .selectors()
+                .at(offset)
+                .len()
+                .max(self.program.renames().selectors.get(&offset).map_or(0, Vec::len));
+        is_choice
+            || match member {
+                Member::Placed(selector) => !selector.certain || self.program.is_inferred_name(selector.name),
+                Member::Named(selector) => selector.source == NameSource::Reference,
+            }
+    }
+
+    /// Their names, without the `get:` or `set:` if `bare`.
+    pub(crate) fn write_members(
+        &self,
+        out: &mut Markup,
+        members: &[Member],
+        address: u64,
+        offset: i32,
+        bare: bool,
+    ) {
+        let link = Some(Link::VirtualCall(address));
+        if members.is_empty() {
+            let sign = if offset < 0 { "m" } else { "" };
+            out.format(SpanKind::Function, link, format_args!("selector_{sign}{:#x}", offset.unsigned_abs()));
+        }
+        for (position, &member) in members.iter().take(MOST_NAMES).enumerate() {
+            let name = member.name(&self.program);
+            let shown = name.split_once(':').filter(|_| bare).map_or(&*name, |(_, member)| member);
+            out.plain(if position > 0 { "|" } else { "" })
+                .span(SpanKind::Function, link, |text| text.push_str(shown));
+            out.inferred_if(position == 0 && self.is_inferred_member(member, members.len(), offset));
+        }
+        if members.len() > MOST_NAMES {
+            out.format(SpanKind::Plain, link, format_args!("|…{} more", members.len() - MOST_NAMES));
+        }
     }
 }

@@ -11,8 +11,8 @@ use super::constants::{Detail, write_integer, write_unboxed};
 use super::source_links::source_url;
 use super::{Link, Markup, SpanKind};
 use crate::analysis::Analyzer;
-use crate::analysis::flow::Member;
 use crate::collections::Order;
+use crate::infer::Member;
 use crate::isa::{Reg, RegisterNames};
 use crate::program::{ClassId, CodeId, FieldValue, Origin, StaticId};
 use crate::scan::{Fact, Scanned};
@@ -93,7 +93,7 @@ impl Analyzer {
             Link::Static(number) => Some(self.static_card(StaticId::from_link(number))),
             Link::Thread(offset) => self.thread_card(i32::try_from(offset).ok()?),
             Link::Register(number) => self.register_card(Reg(number)),
-            Link::Instruction(_) | Link::Variable(_) => None,
+            Link::Instruction(_) | Link::Variable(_) | Link::Local(..) => None,
         }
     }
 

@@ -3,12 +3,13 @@
 use super::constants::{Detail, write_double, write_integer};
 use super::{Link, Markup, SpanKind};
 use crate::analysis::Analyzer;
-use crate::analysis::flow::{Node, Parameter, Parameters, Representation, Role, Value};
+use crate::infer::{Parameter, Parameters, Role};
+use crate::ir::{Op, Representation};
 use crate::program::{ClassId, CodeId, CodeRole, FunctionKind};
 use crate::snapshot::slots::class;
 
 impl Analyzer {
-    /// `parameters` are those of an analysed body, whose names then link to their values.
+    /// `parameters` are given if they have been worked out already.
     pub(crate) fn write_signature(&self, out: &mut Markup, id: CodeId, parameters: Option<&Parameters>) {
         let program = &self.program;
         let function = program.functions_of(id).first().copied().unwrap_or_default();
@@ -21,22 +22,19 @@ impl Analyzer {
         if program.role(id) != CodeRole::Dart || self.isa.is_none() {
             return;
         }
-        let worked_out = if parameters.is_none() { self.parameters(id, None) } else { Default::default() };
+        let worked_out = if parameters.is_none() { self.parameters(id) } else { Default::default() };
         let parameters = parameters.unwrap_or(&worked_out);
-        let explicit = || {
-            parameters.list.iter().filter(|parameter| {
-                matches!(parameter.role, Role::Required | Role::OptionalPositional | Role::Named)
-            })
-        };
+        let explicit =
+            || parameters.list.iter().enumerate().filter(|(_, parameter)| parameter.role.is_written());
         if kind != FunctionKind::Getter || explicit().next().is_some() {
             let mut closing = "";
-            out.plain("(").list(explicit(), |out, parameter| {
+            out.plain("(").list(explicit(), |out, (index, parameter)| {
                 if closing.is_empty() && parameter.role != Role::Required {
                     let brackets = if parameter.role == Role::Named { ["{", "}"] } else { ["[", "]"] };
                     closing = brackets[1];
                     out.plain(brackets[0]);
                 }
-                self.write_parameter(out, parameter, parameters.exact);
+                self.write_parameter(out, parameters, index);
             });
             out.plain(closing).plain(")");
         }
@@ -45,7 +43,8 @@ impl Analyzer {
         }
     }
 
-    fn write_parameter(&self, out: &mut Markup, parameter: &Parameter, is_counted: bool) {
+    fn write_parameter(&self, out: &mut Markup, parameters: &Parameters, index: usize) {
+        let parameter = &parameters.list[index];
         match parameter.representation {
             _ if self.program.is_type(parameter.r#type) => {
                 self.write_type(out, parameter.r#type);
@@ -55,20 +54,19 @@ impl Analyzer {
             Representation::Double => _ = out.push(SpanKind::Type, "double").plain(" "),
             _ => {}
         }
-        self.write_parameter_name(out, parameter);
-        out.inferred_if(!is_counted);
+        self.write_parameter_name(out, &parameters.list, index);
+        out.inferred_if(!parameters.exact);
         match parameter.default {
-            Some(Node::Int(tagged)) => write_integer(out.plain(" = "), tagged >> 1),
-            Some(Node::Double(bits)) => write_double(out.plain(" = "), f64::from_bits(bits)),
-            Some(Node::Object(id)) if !id.is_null() => {
-                self.write_constant(out.plain(" = "), id, Detail::BRIEF)
-            }
+            Some(Op::Int(number)) => write_integer(out.plain(" = "), number),
+            Some(Op::Double(bits)) => write_double(out.plain(" = "), f64::from_bits(bits)),
+            Some(Op::Bool(holds)) => _ = out.plain(" = ").keyword(if holds { "true" } else { "false" }),
+            Some(Op::Object(id)) => self.write_constant(out.plain(" = "), id, Detail::BRIEF),
             _ => {}
         }
     }
 
-    pub(crate) fn write_parameter_name(&self, out: &mut Markup, parameter: &Parameter) {
-        let link = (parameter.value != Value::UNKNOWN).then_some(Link::Variable(parameter.value.0));
+    pub(crate) fn write_parameter_name(&self, out: &mut Markup, list: &[Parameter], index: usize) {
+        let (parameter, link) = (&list[index], Some(Link::Variable(index as u32)));
         match parameter.role {
             Role::This => _ = out.span(SpanKind::Keyword, link, |text| text.push_str("this")),
             Role::Closure => _ = out.span(SpanKind::Internal, link, |text| text.push_str("closure")),

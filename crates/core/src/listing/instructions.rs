@@ -7,9 +7,8 @@ use serde::Serialize;
 
 use super::Markup;
 use super::annotate::Annotated;
-use super::expressions::Writer;
+use super::statements::Statements;
 use crate::analysis::Analyzer;
-use crate::analysis::flow::Flow;
 use crate::program::CodeId;
 use crate::scan::Fact;
 use crate::snapshot::slots::call_site;
@@ -96,7 +95,9 @@ impl Annotated<'_> {
                 Note::Dispatch {
                     text,
                     selectors: members.iter().map(|member| member.name(program).into_owned()).collect(),
-                    inferred: members.iter().any(|&member| self.is_inferred(member, members.len(), offset)),
+                    inferred: members
+                        .iter()
+                        .any(|&member| self.analyzer.is_inferred_member(member, members.len(), offset)),
                 }
             }
             Fact::Dynamic(site) => {
@@ -118,8 +119,7 @@ impl Annotated<'_> {
 
 impl Analyzer {
     pub(crate) fn instructions(&self, id: CodeId) -> Vec<Instruction> {
-        let mut annotated = Annotated::new(self, id);
-        let statements = annotated.flow.as_mut().map(Flow::statements);
+        let annotated = Annotated::new(self, id);
         let (annotated, code) = (&annotated, &annotated.code);
         let describe = |(index, instruction): (usize, &crate::isa::Instruction)| {
             let address = code.address_of(index);
@@ -146,11 +146,12 @@ impl Analyzer {
             }
         };
         let mut instructions: Vec<_> = code.lifted.instructions.iter().enumerate().map(describe).collect();
-        if let Some((flow, statements)) = annotated.flow.as_ref().zip(statements.as_ref()) {
-            for statement in &statements.list {
-                let text =
-                    Markup::written(|out| Writer::new(annotated, flow, statements, out).statement(statement));
-                instructions[statement.at as usize].notes.push(Note::Statement { text: text.into_text() });
+        if let Some(statements) = Statements::new(annotated) {
+            let mut markup = Markup::default();
+            for (statement, [line, _]) in statements.list.iter().zip(statements.write(annotated, &mut markup))
+            {
+                let text = markup.slice(&line).text().into();
+                instructions[statement.at as usize].notes.push(Note::Statement { text });
             }
         }
         instructions

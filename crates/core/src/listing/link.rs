@@ -36,6 +36,8 @@ pub enum Link {
     Register(u8),
     /// A value, by a number that is unique in its function.
     Variable(u32),
+    /// A variable or a parameter in the Dart of the function at this address, by its number there.
+    Local(u64, u32),
 }
 
 impl fmt::Display for Link {
@@ -53,6 +55,7 @@ impl fmt::Display for Link {
             Link::Static(id) => write!(f, "static:{id}"),
             Link::Thread(offset) => write!(f, "thread:{offset:#x}"),
             Link::Register(number) => write!(f, "reg:{number}"),
+            Link::Local(function, number) => write!(f, "local:{function:#x}:{number}"),
             Link::Variable(number) => write!(f, "var:{number}"),
         }
     }
@@ -86,6 +89,10 @@ impl FromStr for Link {
             "field" => {
                 let (class, offset) = rest.split_once(':').ok_or(ParseLinkError)?;
                 Link::Field(number(class)?, number(offset)?)
+            }
+            "local" => {
+                let (function, own) = rest.split_once(':').ok_or(ParseLinkError)?;
+                Link::Local(number(function)?, number(own)?)
             }
             "static" => Link::Static(number(rest)?),
             "thread" => Link::Thread(number(rest)?),

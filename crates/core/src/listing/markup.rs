@@ -135,6 +135,19 @@ impl Markup {
         start..self.pieces.len() as u32
     }
 
+    /// Ends the line that is being written, and gives the place where the next begins.
+    pub(crate) fn cut(&mut self) -> u32 {
+        self.line_start = self.pieces.len();
+        self.line_start as u32
+    }
+
+    pub(crate) fn copy(&mut self, span: Span) -> &mut Self {
+        match span {
+            Span { kind: SpanKind::Plain, link: None, inferred: false, text } => self.plain(text),
+            _ => self.span(span.kind, span.link, |text| text.push_str(span.text)).inferred_if(span.inferred),
+        }
+    }
+
     /// Writes a separator, unless the line is still empty.
     pub(crate) fn separate(&mut self, separator: &str) -> &mut Self {
         self.plain(if self.pieces.len() > self.line_start { separator } else { "" })

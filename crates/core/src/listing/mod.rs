@@ -1,12 +1,10 @@
 //! A function and its analysis, as rows of typed spans.
 
 mod annotate;
-mod calls;
 mod cards;
-mod conditions;
 pub(crate) mod constants;
 mod declarations;
-mod expressions;
+mod folds;
 mod instructions;
 mod link;
 mod markup;
@@ -74,12 +72,16 @@ pub struct Row<'a> {
     /// For an instruction, whether it is in a fold. For a label, whether no statement goes to it.
     #[serde(skip_serializing_if = "core::ops::Not::not")]
     pub folded: bool,
+    /// For a folded label, whether an instruction outside the folds goes to it. It is shown with those.
+    #[serde(skip_serializing_if = "core::ops::Not::not")]
+    pub branched_to: bool,
 }
 
 #[derive(Clone, Debug)]
 struct StoredRow {
     kind: RowKind,
     folded: bool,
+    branched_to: bool,
     offset: u32,
     spans: Range<u32>,
     comment: Range<u32>,
@@ -146,6 +148,7 @@ impl Listing {
             line: row.line,
             target: row.target.map(|offset| self.address + u64::from(offset)),
             folded: row.folded,
+            branched_to: row.branched_to,
         })
     }
 
@@ -155,7 +158,8 @@ impl Listing {
         let view = if has_statements { view } else { View::Instructions };
         self.all_rows().filter(move |row| match (view, row.kind) {
             (View::Statements, RowKind::Instruction | RowKind::Fold) => false,
-            (View::Statements | View::Both, _) => !row.folded,
+            (View::Statements, _) => !row.folded,
+            (View::Both, _) => !row.folded || row.branched_to,
             (View::Instructions, kind) => matches!(kind, RowKind::Instruction | RowKind::Label),
         })
     }

@@ -5,11 +5,11 @@ use alloc::vec::Vec;
 use core::ops::Range;
 
 use super::annotate::Annotated;
-use super::expressions::Writer;
+use super::statements::Statements;
 use super::{Block, Listing, Markup, RowKind, SpanKind, StoredRow, View};
 use crate::analysis::Analyzer;
-use crate::analysis::flow::{Action, Flow, Statement, StatementKind, Statements};
 use crate::isa::{Op, Operand};
+use crate::lift::Graph;
 use crate::program::{CodeId, CodeRole};
 use crate::scan::Noise;
 use crate::snapshot::slots::Kind;
@@ -20,6 +20,8 @@ enum Label {
     None,
     /// Only instructions branch to it.
     Folded,
+    /// One of those is outside the folds.
+    Branched,
     Shown,
     Handler(u16),
 }
@@ -29,6 +31,7 @@ struct Rows<'a> {
     markup: Markup,
     rows: Vec<StoredRow>,
     labels: Vec<Label>,
+    noise: Vec<Option<Noise>>,
     /// The handler of the `try` that the last call was in.
     open_try: Option<usize>,
     /// The only view that will be shown, if there is one. Instructions that it hides are left out.
@@ -37,28 +40,32 @@ struct Rows<'a> {
 
 impl Analyzer {
     pub(crate) fn listing(&self, id: CodeId, only: Option<View>) -> Listing {
-        let mut annotated = Annotated::new(self, id);
-        let statements = annotated.flow.as_mut().map(Flow::statements);
-        let (code, count) = (&annotated, annotated.code.count());
+        let annotated = Annotated::new(self, id);
+        let (code, count, statements) = (&annotated, annotated.code.count(), Statements::new(&annotated));
+        let analysis = code.analysis.as_ref().filter(|_| statements.is_some());
+        let noise = analysis
+            .zip(self.isa)
+            .map_or_else(Vec::new, |(analysis, isa)| super::folds::noise(&code.code, analysis, isa.roles()));
         let mut rows = Rows {
             code,
             markup: Markup::with_capacity(48 * count, 10 * count),
             rows: Vec::with_capacity(2 * count),
-            labels: labels(code, statements.as_ref()),
+            labels: labels(code, statements.as_ref(), &noise),
+            noise,
             open_try: None,
             only: only.filter(|_| statements.as_ref().is_some_and(|statements| !statements.list.is_empty())),
         };
         let signature = rows.markup.line(|out| match self.program.snapshot.is_formatted() {
-            true => self.write_signature(out, id, code.flow.as_ref().map(|flow| &flow.parameters)),
+            true => self.write_signature(out, id, analysis.map(|analysis| &analysis.parameters)),
             false => {
                 _ = out.format(SpanKind::Function, None, format_args!("{}", self.program.code_name(id).name))
             }
         });
-        match code.flow.as_ref().zip(statements.as_ref()) {
-            Some((flow, statements)) => rows.with_statements(flow, statements),
+        match &statements {
+            Some(statements) => rows.with_statements(statements),
             None => (0..count).for_each(|index| rows.instruction(index, false, true)),
         }
-        let limitation = match (self.isa, &code.flow) {
+        let limitation = match (self.isa, analysis) {
             (None, _) => Some("Code for this architecture is not decoded."),
             _ if !self.program.snapshot.is_formatted() => Some(super::UNFORMATTED),
             (_, None) if self.program.role(id) == CodeRole::Dart => Some(
@@ -66,9 +73,9 @@ impl Analyzer {
             ),
             _ => None,
         };
-        let blocks = code.flow.as_ref().map_or_else(
+        let blocks = analysis.map_or_else(
             || self.plain_blocks(code),
-            |flow| blocks(code, &flow.body.graph, |block| !flow.body.is_ordinary(block)),
+            |analysis| blocks(code, &analysis.graph, |block| analysis.is_slow[block as usize]),
         );
         Listing {
             address: code.code.address,
@@ -81,16 +88,12 @@ impl Analyzer {
     }
 
     fn plain_blocks(&self, code: &Annotated) -> Vec<Block> {
-        let graph = crate::analysis::flow::Graph::new(self, &code.code, &Default::default());
+        let graph = Graph::new(self, &code.code, &Default::default());
         graph.map_or_else(Vec::new, |graph| blocks(code, &graph, |_| false))
     }
 }
 
-fn blocks(
-    code: &Annotated,
-    graph: &crate::analysis::flow::Graph,
-    is_slow: impl Fn(u32) -> bool,
-) -> Vec<Block> {
+fn blocks(code: &Annotated, graph: &Graph, is_slow: impl Fn(u32) -> bool) -> Vec<Block> {
     let start = |block: u32| code.code.address_of(graph.block(block).instructions.start);
     let describe = |block| Block {
         address: start(block),
@@ -109,23 +112,24 @@ fn branch_target(code: &Annotated, index: usize) -> Option<u32> {
     }
 }
 
-fn labels(code: &Annotated, statements: Option<&Statements>) -> Vec<Label> {
+fn labels(code: &Annotated, statements: Option<&Statements>, noise: &[Option<Noise>]) -> Vec<Label> {
     let mut labels = vec![Label::None; code.code.count()];
-    let targets = (0..labels.len()).filter_map(|index| code.code.index_at(branch_target(code, index)?));
-    targets
-        .collect::<Vec<_>>()
-        .into_iter()
-        .for_each(|index| labels[index] = if statements.is_some() { Label::Folded } else { Label::Shown });
-    if let Some((graph, statements)) = code.flow.as_ref().map(|flow| &flow.body.graph).zip(statements) {
-        graph
-            .blocks
+    for index in 0..labels.len() {
+        let Some(target) = branch_target(code, index).and_then(|offset| code.code.index_at(offset)) else {
+            continue;
+        };
+        labels[target] = labels[target].max(match noise.get(index) {
+            None => Label::Shown,
+            Some(None) => Label::Branched,
+            Some(Some(_)) => Label::Folded,
+        });
+    }
+    if let Some(statements) = statements {
+        statements.labels.iter().for_each(|&index| labels[index as usize] = Label::Shown);
+        statements
+            .handlers
             .iter()
-            .zip(&statements.is_target)
-            .filter(|(_, is_target)| **is_target)
-            .for_each(|(block, _)| labels[block.instructions.start] = Label::Shown);
-        for (handler, &block) in (0..).zip(&graph.handlers).filter(|(_, block)| **block != graph.entry) {
-            labels[graph.block(block).instructions.start] = Label::Handler(handler);
-        }
+            .for_each(|&(index, handler)| labels[index as usize] = Label::Handler(handler));
     }
     labels
 }
@@ -136,6 +140,7 @@ impl Rows<'_> {
         self.rows.push(StoredRow {
             kind,
             folded: false,
+            branched_to: false,
             offset,
             spans,
             comment: 0..0,
@@ -156,8 +161,8 @@ impl Rows<'_> {
         let spans = self.markup.line(|out| {
             code.write_label(out, code.code.lifted.instructions[index].offset);
             out.plain(":");
-            let (Label::Handler(handler), Some(flow)) = (label, &code.flow) else { return };
-            let (handler, heap) = (&flow.body.regions.handlers[usize::from(handler)], code.program.heap());
+            let (Label::Handler(handler), Some(analysis)) = (label, &code.analysis) else { return };
+            let (handler, heap) = (&analysis.regions.handlers[usize::from(handler)], code.program.heap());
             let types = heap
                 .elements(handler.types, Kind::Array)
                 .take(crate::snapshot::limits::PARAMETERS)
@@ -180,7 +185,8 @@ impl Rows<'_> {
                 .push(SpanKind::Variable, "stackTrace")
                 .plain(")");
         });
-        self.push(RowKind::Label, index, spans).folded = label == Label::Folded;
+        let row = self.push(RowKind::Label, index, spans);
+        (row.folded, row.branched_to) = (label < Label::Shown, label == Label::Branched);
     }
 
     fn instruction(&mut self, index: usize, folded: bool, with_label: bool) {
@@ -202,49 +208,50 @@ impl Rows<'_> {
     }
 
     /// Cuts the instructions into groups that each end with those of some statements, or before a label.
-    fn with_statements(&mut self, flow: &Flow, statements: &Statements) {
+    fn with_statements(&mut self, statements: &Statements) {
+        let mut lines = statements.write(self.code, &mut self.markup).into_iter();
         let (count, mut rest, mut start) = (self.labels.len(), &statements.list[..], 0);
         while start < count {
             if self.labels[start] >= Label::Shown {
-                self.close_try_unless(None, flow, start, matches!(self.labels[start], Label::Handler(_)));
+                self.close_try_unless(None, start, matches!(self.labels[start], Label::Handler(_)));
                 self.label(start);
             }
             let anchor = rest.first().map_or(count, |statement| statement.at as usize);
             let end = (start + 1..=anchor.min(count - 1)).find(|&index| self.labels[index] >= Label::Shown);
             if let Some(end) = end.or(rest.is_empty().then_some(count)) {
-                self.instructions(flow, start..end);
+                self.instructions(start..end);
                 start = end;
                 continue;
             }
             let next_anchor =
                 rest.iter().map(|statement| statement.at as usize).find(|&at| at > anchor).unwrap_or(count);
             let end = (anchor + 1..next_anchor)
-                .find(|&index| self.labels[index] != Label::None || !self.tidies_up(flow, index))
+                .find(|&index| self.labels[index] != Label::None || !self.tidies_up(index))
                 .unwrap_or(next_anchor);
             let own = rest
                 .split_off(..rest.partition_point(|statement| statement.at as usize <= anchor))
                 .unwrap_or(&[]);
             // Bookkeeping before a statement's first instruction is not the statement's.
-            let noise = &flow.body.noise;
+            let noise = &self.noise;
             let first = (start..=anchor).find(|&index| noise[index].is_none());
             let first = first.unwrap_or_else(|| {
                 (start..anchor)
                     .rfind(|&index| noise[index] != noise[anchor])
                     .map_or(start, |before| before + 1)
             });
-            self.instructions(flow, start..first);
-            own.iter().for_each(|statement| self.statement(flow, statements, statement));
-            self.instructions(flow, first..end);
+            self.instructions(start..first);
+            own.iter().zip(&mut lines).for_each(|(statement, line)| self.statement(statement, line));
+            self.instructions(first..end);
             start = end;
         }
-        self.close_try_unless(None, flow, count.saturating_sub(1), true);
+        self.close_try_unless(None, count.saturating_sub(1), true);
     }
 
     /// Whether an instruction only drops a call's arguments, or saves its result in the frame.
-    fn tidies_up(&self, flow: &Flow, index: usize) -> bool {
+    fn tidies_up(&self, index: usize) -> bool {
         let Some(roles) = self.code.analyzer.isa.map(|isa| isa.roles()) else { return false };
         let ops = self.code.code.ops(index);
-        flow.body.noise[index].is_none()
+        self.noise[index].is_none()
             && match ops.last() {
                 Some(&Op::Binary { op: crate::isa::BinaryOp::Add, dst, .. }) => dst == roles.stack,
                 Some(&Op::Store { src, address, .. }) => {
@@ -255,12 +262,23 @@ impl Rows<'_> {
     }
 
     /// The labels that statements go to are already written.
-    fn instructions(&mut self, flow: &Flow, range: Range<usize>) {
-        let noise = &flow.body.noise;
+    fn instructions(&mut self, range: Range<usize>) {
         for index in range.clone() {
-            if noise[index].is_some() && (index == range.start || noise[index - 1].is_none()) {
-                let mut kinds: Vec<Noise> = Vec::new();
-                for kind in noise[index..range.end].iter().map_while(|&kind| kind) {
+            // A label that stays in view is outside the fold that follows it.
+            if self.labels[index] == Label::Branched {
+                self.label(index);
+            }
+            let noise = &self.noise;
+            let is_folded = noise[index].is_some();
+            if is_folded
+                && (index == range.start
+                    || noise[index - 1].is_none()
+                    || self.labels[index] == Label::Branched)
+            {
+                let (mut kinds, labels) = (Vec::<Noise>::new(), &self.labels);
+                for kind in (index..range.end)
+                    .map_while(|at| noise[at].filter(|_| at == index || labels[at] != Label::Branched))
+                {
                     kinds.extend((!kinds.contains(&kind)).then_some(kind));
                 }
                 let spans = self.markup.line(|out| {
@@ -268,12 +286,12 @@ impl Rows<'_> {
                 });
                 self.push(RowKind::Fold, index, spans);
             }
-            self.instruction(index, noise[index].is_some(), self.labels[index] == Label::Folded);
+            self.instruction(index, is_folded, self.labels[index] == Label::Folded);
         }
     }
 
     /// With `now`, ends the open `try` unless it has this handler, and starts that one.
-    fn close_try_unless(&mut self, handler: Option<usize>, flow: &Flow, index: usize, now: bool) {
+    fn close_try_unless(&mut self, handler: Option<usize>, index: usize, now: bool) {
         if !now || handler == self.open_try {
             return;
         }
@@ -281,37 +299,22 @@ impl Rows<'_> {
             let spans = self.markup.line(|out| _ = out.plain("}"));
             self.push(RowKind::Label, index, spans);
         }
-        if let Some(handler) = handler.map(|handler| &flow.body.regions.handlers[handler]) {
+        if let Some(handler) = handler
+            .zip(self.code.analysis.as_ref())
+            .map(|(handler, analysis)| &analysis.regions.handlers[handler])
+        {
             let (code, spans) = (self.code, self.markup.line(|out| _ = out.keyword("try").plain(" {")));
             let comment = self.markup.line(|out| code.write_label(out.plain("caught at "), handler.offset));
             self.push(RowKind::Label, index, spans).comment = comment;
         }
     }
 
-    fn statement(&mut self, flow: &Flow, statements: &Statements, statement: &Statement) {
-        let (code, at) = (self.code, statement.at as usize);
-        let can_throw = matches!(
-            statement.kind,
-            StatementKind::Construct(_) | StatementKind::Effect(Action::Call(_) | Action::Cast { .. })
-        );
-        let is_allocation = matches!(statement.kind, StatementKind::Effect(Action::Call(call)) if flow.body.calls[call as usize].callee.allocates());
-        self.close_try_unless(
-            flow.body.regions.handler_at(code.code.end_of(at)),
-            flow,
-            at,
-            can_throw && !is_allocation,
-        );
-        let spans = self.markup.line(|out| Writer::new(code, flow, statements, out).statement(statement));
-        let comment = self.markup.line(|out| Writer::new(code, flow, statements, out).comment(statement));
-        let to = match &statement.kind {
-            StatementKind::Jump(jump) | StatementKind::If { then: jump, .. } => jump.to,
-            _ => None,
-        };
-        let line = can_throw.then(|| self.line(at)).flatten();
+    fn statement(&mut self, statement: &super::statements::Statement, [spans, comment]: [Range<u32>; 2]) {
+        let (at, instructions) = (statement.at as usize, &self.code.code.lifted.instructions);
+        self.close_try_unless(statement.throws.flatten().map(usize::from), at, statement.throws.is_some());
+        let line = self.line(at).filter(|_| statement.target.is_none());
         let row = self.push(RowKind::Statement, at, spans);
         (row.comment, row.line) = (comment, line);
-        row.target = to.map(|block| {
-            code.code.lifted.instructions[flow.body.graph.block(block).instructions.start].offset
-        });
+        row.target = statement.target.map(|index| instructions[index as usize].offset);
     }
 }

@@ -41,8 +41,11 @@ pub enum MoveSource {
     /// At this untagged offset.
     Pool(u32),
     Slot(i32),
-    /// A raw number, which it boxes.
-    Unboxed,
+    /// Raw numbers, which it boxes. A 32-bit machine has an integer's halves in two slots.
+    Double(i32),
+    Integer(i32),
+    Halves(i32, i32),
+    Vector,
 }
 
 /// What comes before one call's moves: its offset, how many of the moves are its own, how many it shares
@@ -123,7 +126,13 @@ impl Program {
                 let source = match destination & ((1 << MOVE_KIND_BITS) - 1) {
                     0 => MoveSource::Pool(self.pool_offset((source as usize).min(self.pool_length()))),
                     1 => MoveSource::Slot(source as i32),
-                    _ => MoveSource::Unboxed,
+                    // Later releases put a kind for floats before the doubles, which moves the rest up by one.
+                    2 | 3 => MoveSource::Double(source as i32),
+                    6 | 7 if self.layout.word == 4 => {
+                        MoveSource::Halves((source as i16).into(), ((source >> 16) as i16).into())
+                    }
+                    7.. => MoveSource::Integer(source as i32),
+                    _ => MoveSource::Vector,
                 };
                 moves.push((source, destination as i32 >> MOVE_KIND_BITS));
             }

@@ -73,6 +73,16 @@ impl Layout {
         3 * self.word
     }
 
+    /// The first type in a vector of type arguments.
+    pub fn vector_types(self) -> i32 {
+        self.field(4)
+    }
+
+    /// The small integer that these bits stand for.
+    pub fn untagged(self, bits: i64) -> i64 {
+        if self.reference == 4 { (bits as i32 >> 1).into() } else { bits >> 1 }
+    }
+
     /// The one bit in which the address of `false` differs from that of `true`.
     pub fn bool_bit(self) -> i64 {
         2 * i64::from(self.word)

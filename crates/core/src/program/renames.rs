@@ -37,6 +37,8 @@ pub struct Renames {
     /// members, parameters and library URLs alike.
     pub identifiers: HashMap<String, Rename>,
     pub code: HashMap<CodeId, Rename>,
+    /// The variables of decompiled code, by their function's address and their number.
+    pub locals: HashMap<(u64, u32), Rename>,
     /// The other names of code that a reference names.
     pub aliases: HashMap<CodeId, Vec<String>>,
     pub classes: HashMap<ClassId, Rename>,

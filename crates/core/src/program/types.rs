@@ -1,5 +1,6 @@
 //! Types, written as Dart writes them.
 
+use alloc::borrow::Cow;
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::fmt::Write;
@@ -25,7 +26,12 @@ impl Program {
 
     /// A type, or a list of type arguments in its angle brackets.
     pub fn type_name(&self, id: ObjectId) -> String {
-        let mut writer = TypeWriter { program: self, out: String::new() };
+        self.type_name_in(id, |name| name.into(), "…")
+    }
+
+    /// The same with each name passed through `spell`, and with `cut` for what is left out.
+    pub fn type_name_in(&self, id: ObjectId, spell: fn(&str) -> Cow<'_, str>, cut: &'static str) -> String {
+        let mut writer = TypeWriter { program: self, out: String::new(), spell, cut };
         writer.write(id, 0);
         writer.out
     }
@@ -59,13 +65,15 @@ impl Program {
 struct TypeWriter<'a> {
     program: &'a Program,
     out: String,
+    spell: fn(&str) -> Cow<'_, str>,
+    cut: &'static str,
 }
 
 impl TypeWriter<'_> {
     fn write(&mut self, id: ObjectId, depth: u32) {
         let (program, heap) = (self.program, self.program.heap());
         if depth > DEEPEST_TYPE || self.out.len() > LONGEST_TYPE {
-            return self.out.push('…');
+            return self.out.push_str(self.cut);
         }
         match heap.kind(id) {
             Kind::Type => return self.class_type(id, depth),
@@ -75,7 +83,7 @@ impl TypeWriter<'_> {
             // The link back into a type that contains itself: its arguments would never end.
             Kind::TypeRef => {
                 let class = program.class_of_type(id).map(|class| program.visible_class_name(class));
-                return self.out.push_str(&class.unwrap_or("…".into()));
+                return self.out.push_str(&class.as_deref().map_or(self.cut.into(), self.spell));
             }
             Kind::TypeArguments => return self.arguments(heap.elements(id, Kind::TypeArguments), depth),
             Kind::VoidType => return self.out.push_str("void"),
@@ -96,7 +104,7 @@ impl TypeWriter<'_> {
                 self.out.push_str(", ");
             }
             if self.out.len() > LONGEST_TYPE {
-                return self.out.push('…');
+                return self.out.push_str(self.cut);
             }
             write(self, item);
         }
@@ -115,7 +123,7 @@ impl TypeWriter<'_> {
             return self.question_mark(id);
         }
         let Some(class) = program.class_of_type(id) else { return };
-        self.out.push_str(&program.visible_class_name(class));
+        self.out.push_str(&(self.spell)(&program.visible_class_name(class)));
         // Early releases put the arguments of the superclasses before the class's own.
         let own =
             program.type_parameter_names(heap.get(program.class_object(class), class::TYPE_PARAMETERS)).len();
@@ -166,6 +174,10 @@ impl TypeWriter<'_> {
         let name = |index: usize| Some(heap.element(names, Kind::Array, index.checked_sub(positional)?));
         let fields: Vec<_> = types.enumerate().map(|(index, r#type)| (r#type, name(index))).collect();
         self.fields(&fields, positional, ['{', '}'], depth);
+        // Without a comma, one field in parentheses is no record.
+        if (fields.len(), positional) == (1, 1) {
+            self.out.insert(self.out.len() - 1, ',');
+        }
     }
 
     /// Parenthesised types, of which those from `required` on are in `brackets`.
@@ -184,7 +196,7 @@ impl TypeWriter<'_> {
             writer.write(r#type, depth + 1);
             if let Some(name) = name {
                 writer.out.push(' ');
-                writer.out.push_str(&writer.program.identifier(name));
+                writer.out.push_str(&(writer.spell)(&writer.program.identifier(name)));
             }
         });
         if fields.len() > required {
@@ -198,7 +210,7 @@ impl TypeWriter<'_> {
         let (program, heap) = (self.program, self.program.heap());
         let name = program.identifier(heap.get(id, type_parameter::NAME));
         if !name.is_empty() {
-            return self.out.push_str(&name);
+            return self.out.push_str(&(self.spell)(&name));
         }
         let of_function = heap.number(id, type_parameter::OF_FUNCTION) != 0
             || program.snapshot.class_ids.name(heap.number(id, type_parameter::CLASS_ID)) == Some("Function");

@@ -5,8 +5,9 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 use serde::Serialize;
 
+use crate::analysis::Analysis;
 use crate::analysis::Analyzer;
-use crate::analysis::flow::{Action, Flow, Node};
+use crate::ir;
 use crate::isa::{Lifted, Op, Operand};
 use crate::program::{ClassId, CodeId, CodeRole, StaticId};
 use crate::references::index::{Site, Target};
@@ -193,15 +194,11 @@ impl Analyzer {
             };
             let code =
                 sites.iter().any(|site| members(site).len() > 1).then(|| Scanned::new(self, sites[0].code));
-            let flow = code.as_ref().and_then(|code| self.flow(code, &self.program.source_map(code.id)));
+            let analysis =
+                code.as_ref().and_then(|code| self.analyse(code, &self.program.source_map(code.id)));
             for site in sites {
-                let narrowed = || {
-                    Some(
-                        flow.as_ref()?.members
-                            [flow.as_ref()?.call_at(code.as_ref()?.index_at(site.offset)?)?]
-                        .clone(),
-                    )
-                };
+                let narrowed =
+                    || Some(analysis.as_ref()?.members_at(code.as_ref()?.index_at(site.offset)?)?.to_vec());
                 let reached: Vec<_> = narrowed()
                     .unwrap_or_else(|| members(site))
                     .iter()
@@ -219,15 +216,19 @@ impl Analyzer {
     }
 
     /// Analyses each function whose operations pass a quick test.
-    fn for_each_flow(&self, might_matter: impl Fn(&Op) -> bool, mut visit: impl FnMut(&Scanned, &Flow)) {
+    fn for_each_analysis(
+        &self,
+        might_matter: impl Fn(&Op) -> bool,
+        mut visit: impl FnMut(&Scanned, &ir::Function),
+    ) {
         let mut lifted = Lifted::default();
         for id in self.program.all_code().filter(|&id| self.program.role(id) == CodeRole::Dart) {
             self.lift(id, &mut lifted);
             if lifted.ops.iter().any(&might_matter) {
                 let code = Scanned::new(self, id);
-                self.flow(&code, &self.program.source_map(id))
+                self.analyse(&code, &self.program.source_map(id))
                     .into_iter()
-                    .for_each(|flow| visit(&code, &flow));
+                    .for_each(|Analysis { function, .. }| visit(&code, &function));
             }
         }
     }
@@ -248,24 +249,25 @@ impl Analyzer {
             _ => false,
         };
         let mut uses = Vec::new();
-        self.for_each_flow(reaches, |code, flow| {
-            let body = &flow.body;
-            let stores: Vec<_> = body
-                .effects
-                .iter()
-                .filter_map(|effect| {
-                    if let Action::Store { target, .. } = effect.action { Some(target) } else { None }
-                })
-                .collect();
-            for (value, definition) in body.values().map(|value| (value, body.definition(value))) {
-                let Node::Load { base, offset: at, .. } = definition.node else { continue };
-                let known =
-                    (at == offset).then(|| flow.knowledge().class_of(base, definition.block)).flatten();
-                if known.and_then(|known| program.declaring_class(known.class(), offset)) == Some(declaring) {
-                    let kind =
-                        if stores.binary_search(&value).is_ok() { UseKind::Write } else { UseKind::Read };
-                    uses.push(Use::of_instruction(code, definition.at as usize, kind));
-                }
+        self.for_each_analysis(reaches, |code, f| {
+            let is_wanted = |class: Option<ClassId>, at: i32| {
+                at == offset && class.and_then(|class| program.declaring_class(class, at)) == Some(declaring)
+            };
+            for value in f.pinned() {
+                let kind = match f.op(value) {
+                    ir::Op::Field { class, offset } if is_wanted(class, offset) => UseKind::Read,
+                    ir::Op::SetField { class, offset } if is_wanted(class, offset) => UseKind::Write,
+                    ir::Op::New(shape)
+                        if f.shapes[shape as usize]
+                            .offsets
+                            .iter()
+                            .any(|&at| is_wanted(Some(f.shapes[shape as usize].class), at)) =>
+                    {
+                        UseKind::Write
+                    }
+                    _ => continue,
+                };
+                uses.push(Use::of_instruction(code, f[value].at as usize, kind));
             }
         });
         uses
@@ -289,13 +291,16 @@ impl Analyzer {
             _ => false,
         };
         let mut uses = Vec::new();
-        self.for_each_flow(mentions, |code, flow| {
-            let tests = flow.body.values().filter(|&value| {
-                flow.body.class_test(value).is_some_and(|test| test.common_class(program) == Some(class))
-            });
-            uses.extend(tests.map(|test| {
-                Use::of_instruction(code, flow.body.definition(test).at as usize, UseKind::Type)
-            }));
+        self.for_each_analysis(mentions, |code, f| {
+            let names_it = |set: u32| {
+                let (set, is_it) = (&f.class_sets[set as usize], |&(other, _): &(ClassId, bool)| {
+                    other == class || program.subtypes(other) == program.subtypes(class)
+                });
+                self.classes_for(set).is_some_and(|terms| terms.iter().any(is_it))
+            };
+            let tests =
+                f.live.iter().filter(|&&value| matches!(f.op(value), ir::Op::IsClass(set) if names_it(set)));
+            uses.extend(tests.map(|&test| Use::of_instruction(code, f[test].at as usize, UseKind::Type)));
         });
         uses
     }

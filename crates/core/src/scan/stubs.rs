@@ -8,7 +8,7 @@ use crate::program::{CodeId, CodeRole, Program};
 use crate::snapshot::vm::ThreadFieldKind;
 
 /// Bookkeeping that the compiler adds, and that a listing folds.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub enum Noise {
     Prologue,
     ReceiverCheck,
@@ -25,6 +25,7 @@ pub enum Noise {
     Check,
     Initialization,
     Allocation,
+    Growth,
     TypeTest,
     TypeArguments,
     ThreadState,
@@ -54,6 +55,7 @@ impl Noise {
             Noise::Check => "check",
             Noise::Initialization => "initialise on first use",
             Noise::Allocation => "allocate in line",
+            Noise::Growth => "grow list",
             Noise::TypeTest => "type test",
             Noise::TypeArguments => "instantiate types",
             Noise::ThreadState => "thread state",
@@ -69,6 +71,10 @@ pub enum Stub {
     Silent(Noise),
     /// Throws, because a check has failed.
     Failure(Noise),
+    /// The same, for the source's `!`.
+    NullCast,
+    /// Makes the state of a function that can be suspended, with its modifier.
+    InitSuspension(&'static str),
     /// Allocates a box, which the code then fills.
     AllocateBox,
     BoxDouble,
@@ -83,6 +89,7 @@ pub enum Stub {
     /// With its element type, as in `Uint8`.
     AllocateTypedData(&'static str),
     AllocateContext,
+    CloneContext,
     AllocateClosure,
     /// A closure whose size varies, with the context last.
     AllocateSizedClosure,
@@ -107,9 +114,10 @@ const STUBS: &[(&str, Stub)] = &[
     ("writebarrier", Stub::Silent(Noise::WriteBarrier)),
     ("arraywritebarrier", Stub::Silent(Noise::WriteBarrier)),
     ("ensureremembered", Stub::Silent(Noise::WriteBarrier)),
-    ("initasync", Stub::Silent(Noise::Prologue)),
-    ("initsyncstar", Stub::Silent(Noise::Prologue)),
-    ("suspendsyncstaratstart", Stub::Silent(Noise::Prologue)),
+    ("initasyncstar", Stub::InitSuspension("async*")),
+    ("initasync", Stub::InitSuspension("async")),
+    ("initsyncstar", Stub::InitSuspension("sync*")),
+    ("doubletointeger", Stub::Silent(Noise::Boxing)),
     ("init", Stub::Silent(Noise::Initialization)),
     ("assertboolean", Stub::Silent(Noise::Check)),
     ("assertsubtype", Stub::Silent(Noise::Check)),
@@ -117,7 +125,7 @@ const STUBS: &[(&str, Stub)] = &[
     ("entersafepoint", Stub::Silent(Noise::ThreadState)),
     ("exitsafepoint", Stub::Silent(Noise::ThreadState)),
     ("nullerror", Stub::Failure(Noise::NullCheck)),
-    ("nullcasterror", Stub::Failure(Noise::NullCheck)),
+    ("nullcasterror", Stub::NullCast),
     ("nullargerror", Stub::Failure(Noise::NullCheck)),
     ("argumentnullerror", Stub::Failure(Noise::NullCheck)),
     ("rangeerror", Stub::Failure(Noise::RangeCheck)),
@@ -127,6 +135,9 @@ const STUBS: &[(&str, Stub)] = &[
     ("fieldaccesserror", Stub::Failure(Noise::Check)),
     ("argumenterror", Stub::Failure(Noise::Check)),
     ("integerdivisionbyzero", Stub::Failure(Noise::Check)),
+    ("callclosurenosuchmethod", Stub::Failure(Noise::Arguments)),
+    ("nosuchmethodfromprologue", Stub::Failure(Noise::Arguments)),
+    ("clonecontext", Stub::CloneContext),
     ("throw", Stub::Throw),
     ("rethrow", Stub::Rethrow),
     ("assertassignable", Stub::Cast),

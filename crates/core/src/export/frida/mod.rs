@@ -16,8 +16,9 @@ use serde::Serialize;
 
 use super::fingerprint::Fingerprint;
 use super::{ExportError, INFERRED_MARK, ascii_json, marked_name};
-use crate::analysis::flow::{Place, Representation, Role};
 use crate::collections::Order;
+use crate::infer::Role;
+use crate::ir::{Place, Representation};
 use crate::isa::{Isa, Reg, RegisterNames};
 use crate::program::{ClassId, CodeId, CodeRole, Program};
 use crate::{App, Function};
@@ -206,7 +207,7 @@ fn hook<'a>(app: &'a App, isa: &dyn Isa, id: CodeId) -> Hook<'a> {
             in_register(reg, roles.arguments.iter().copied().skip_while(|&other| other != reg).nth(1), held)
         }
     };
-    let parameters = analyzer.parameters(id, None).list.into_iter().map(|parameter| Parameter {
+    let parameters = analyzer.parameters(id).list.into_iter().map(|parameter| Parameter {
         label: match parameter.role {
             Role::This => "this".into(),
             Role::Closure => "closure".into(),

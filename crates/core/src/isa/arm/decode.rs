@@ -6,6 +6,7 @@ use yaxpeax_arm::armv7::{self, InstDecoder, Opcode, Operand, RegShift, RegShiftS
 use super::forms;
 use super::instruction::{Amount, Argument, Effect, Indexing, Instruction, Memory, Offset, Shifted};
 use super::registers::SP;
+use crate::isa::UnaryOp;
 use crate::isa::arm_common::{bit, field};
 use crate::isa::emit::sign_extend;
 use crate::isa::{BinaryOp, Reg};
@@ -45,10 +46,10 @@ fn meaning(opcode: Opcode, word: u32) -> Option<(&'static str, Effect)> {
         MUL => ("mul", Effect::Binary(BinaryOp::Mul)),
         RSB => ("rsb", Effect::ReverseSubtract),
         BIC => ("bic", Effect::BitClear),
-        ADC => ("adc", Effect::Binary(BinaryOp::Carry)),
-        SBC => ("sbc", Effect::Binary(BinaryOp::Carry)),
+        ADC => ("adc", Effect::Binary(BinaryOp::AddCarry)),
+        SBC => ("sbc", Effect::Binary(BinaryOp::SubBorrow)),
         RSC => ("rsc", Effect::Overwrite(1)),
-        CLZ => ("clz", Effect::Overwrite(1)),
+        CLZ => ("clz", Effect::Unary(UnaryOp::LeadingZeros)),
         CMP => ("cmp", Effect::Test(BinaryOp::Sub)),
         CMN => ("cmn", Effect::Test(BinaryOp::Add)),
         TST => ("tst", Effect::Test(BinaryOp::And)),

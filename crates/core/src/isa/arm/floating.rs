@@ -1,10 +1,10 @@
-//! Lifts A32's floating-point instructions. Only the low end of a Q register has a modelled value.
+//! Lifts A32's floating-point instructions. Only the low end of each D register has a modelled value.
 
 use super::instruction::{Argument, Effect, Instruction};
 use super::lift::overwrite;
 use super::registers::PC;
 use crate::isa::emit::Emitter;
-use crate::isa::{BinaryOp, CompareKind, Op, Operand, Width};
+use crate::isa::{BinaryOp, CompareKind, Op, Operand, UnaryOp, Width};
 
 pub(super) fn lift(instruction: &Instruction, emit: &mut Emitter<'_>) {
     if model(instruction, emit).is_some() {
@@ -18,6 +18,9 @@ pub(super) fn lift(instruction: &Instruction, emit: &mut Emitter<'_>) {
 
 fn model(instruction: &Instruction, emit: &mut Emitter<'_>) -> Option<()> {
     let [a, b, c, _] = instruction.arguments;
+    if instruction.effect == Effect::FloatMove && c != Argument::None {
+        return move_halves(a, b, c, emit);
+    }
     let width = if let Argument::Float(register) = a { register.width } else { 4 };
     let Operand::Reg(dst) = value(a, width)? else { return None };
     match instruction.effect {
@@ -28,6 +31,21 @@ fn model(instruction: &Instruction, emit: &mut Emitter<'_>) -> Option<()> {
         Effect::FloatUnary(op) => emit.unary(op, dst, value(b, width)?, width),
         Effect::FloatCompare => emit.compare(CompareKind::Float, dst, value(b, width)?, width),
         _ => emit.copy(dst, value(b, width)?, width),
+    }
+    Some(())
+}
+
+/// `vmov` between a D register and two general ones.
+fn move_halves(a: Argument, b: Argument, c: Argument, emit: &mut Emitter<'_>) -> Option<()> {
+    match (a, b, c) {
+        (Argument::Float(dst), Argument::Register(low), Argument::Register(high)) => {
+            emit.binary(BinaryOp::FloatFromHalves, dst.whole()?, low, high, 8)
+        }
+        (Argument::Register(low), Argument::Register(high), Argument::Float(src)) => {
+            emit.unary(UnaryOp::FloatLow, low, src.whole()?, 4);
+            emit.unary(UnaryOp::FloatHigh, high, src.whole()?, 4);
+        }
+        _ => return None,
     }
     Some(())
 }

@@ -240,8 +240,8 @@ static FORMS: &[Form] = &[
     form(".... 1110 0001 .... .... 1010 .001 0000", "vmov", FloatMove, &[Core(12), Single(N)]),
     form(".... 1100 0100 .... .... 1010 00.1 ....", "vmov", Overwrite(2), &[Single(M), NextSingle(M), Core(12), Core(16)]),
     form(".... 1100 0101 .... .... 1010 00.1 ....", "vmov", Overwrite(2), &[Core(12), Core(16), Single(M), NextSingle(M)]),
-    form(".... 1100 0100 .... .... 1011 00.1 ....", "vmov", OTHER, &[Double(M), Core(12), Core(16)]),
-    form(".... 1100 0101 .... .... 1011 00.1 ....", "vmov", Overwrite(2), &[Core(12), Core(16), Double(M)]),
+    form(".... 1100 0100 .... .... 1011 00.1 ....", "vmov", FloatMove, &[Double(M), Core(12), Core(16)]),
+    form(".... 1100 0101 .... .... 1011 00.1 ....", "vmov", FloatMove, &[Core(12), Core(16), Double(M)]),
     form(".... 1110 00.0 .... .... 1011 .001 0000", "vmov.32", OTHER, &[WordLane, Core(12)]),
     form(".... 1110 00.1 .... .... 1011 .001 0000", "vmov.32", OTHER, &[Core(12), WordLane]),
 

@@ -32,7 +32,7 @@ pub(super) enum Effect {
     Unary(UnaryOp),
     ReverseSubtract,
     BitClear,
-    /// Of the last two arguments, into the first two. Only the lower half is modelled.
+    /// Of the last two arguments, into the first two.
     LongMultiply,
     /// Sets the flags as this operation would.
     Test(BinaryOp),
@@ -138,9 +138,16 @@ impl Float {
         Reg::float((self.first_byte() / 16) as u8)
     }
 
-    /// The Q register that it is the low end of, which is where Dart keeps a scalar.
+    /// The half of a Q register that it starts in. Dart keeps a scalar in the lower half, and uses the upper
+    /// one in passing.
+    pub fn half(self) -> Reg {
+        let is_upper = self.first_byte() % 16 >= 8;
+        Reg(self.container().0 + if is_upper { 16 } else { 0 })
+    }
+
+    /// The same, if it is at the low end of that half.
     pub fn whole(self) -> Option<Reg> {
-        self.first_byte().is_multiple_of(16).then(|| self.container())
+        self.first_byte().is_multiple_of(8).then(|| self.half())
     }
 
     pub fn plus(self, count: u8) -> Float {

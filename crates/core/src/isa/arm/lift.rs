@@ -124,8 +124,9 @@ fn compute(instruction: &Instruction, dst: Reg, pc: i32, emit: &mut Emitter<'_>)
             emit.binary(op, dst, read(addend, pc), Reg::TEMP, 4);
         }
         (Effect::LongMultiply, Operand::Reg(upper), Argument::Register(lhs), Argument::Register(rhs)) => {
+            emit.binary(BinaryOp::MulHighUnsigned, Reg::TEMP, read(lhs, pc), read(rhs, pc), 4);
             emit.binary(BinaryOp::Mul, dst, read(lhs, pc), read(rhs, pc), 4);
-            emit.clobber(upper);
+            emit.copy(upper, Reg::TEMP, 4);
         }
         _ => emit.clobber(dst),
     }
@@ -163,7 +164,7 @@ pub(super) fn overwrite(instruction: &Instruction, count: u8, emit: &mut Emitter
     for argument in &instruction.arguments[..usize::from(count)] {
         match *argument {
             Argument::Register(reg) => emit.clobber(written(reg)),
-            Argument::Float(register) | Argument::Lane(register, _) => emit.clobber(register.container()),
+            Argument::Float(register) | Argument::Lane(register, _) => emit.clobber(register.half()),
             _ => {}
         }
     }

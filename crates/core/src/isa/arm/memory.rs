@@ -92,7 +92,7 @@ fn float(load: bool, register: Float, width: Width, address: Address, emit: &mut
         (false, Some(src)) => emit.store(src, address, width),
         (true, None) => {
             emit.load(Reg::TEMP, address, width, false);
-            emit.clobber(register.container());
+            emit.clobber(register.half());
         }
         (false, None) => {
             emit.clobber(Reg::TEMP);
@@ -159,7 +159,11 @@ fn floats(load: bool, first: Float, count: u8, start: Address, emit: &mut Emitte
     let mut index = 0;
     while index < count {
         let register = first.plus(index);
-        let taken = if register.whole().is_some() && count - index >= per_vector { per_vector } else { 1 };
+        let taken = if register.whole() == Some(register.container()) && count - index >= per_vector {
+            per_vector
+        } else {
+            1
+        };
         let address = at(start.base, start.offset + i32::from(index) * i32::from(first.width));
         float(load, register, taken * first.width, address, emit);
         index += taken;

@@ -44,6 +44,7 @@ pub(super) static ROLES: Roles = Roles {
         closure_capture: Reg(3),
         typed_data_length: Reg(4),
         context_length: Reg(1),
+        cloned_context: Reg(4),
         record_shape: Reg(1),
         record_values: [Reg(2), Reg(3), Reg(4)],
         static_field: Reg(2),

@@ -153,6 +153,8 @@ fn integer(instruction: &Instruction, pc: u64, emit: &mut Emitter<'_>) -> Option
         LSRV => Some(BinaryOp::Shr),
         ASRV => Some(BinaryOp::Sar),
         SDIV => Some(BinaryOp::Div),
+        SMULH => Some(BinaryOp::MulHigh),
+        UMULH => Some(BinaryOp::MulHighUnsigned),
         _ => None,
     };
     if let Some(op) = op {
@@ -191,6 +193,7 @@ fn integer(instruction: &Instruction, pc: u64, emit: &mut Emitter<'_>) -> Option
             emit.unary(widen, dst, lhs, 8);
             emit.binary(BinaryOp::Mul, dst, dst, Reg::TEMP, 8);
         }
+        (CLZ, _) => emit.unary(UnaryOp::LeadingZeros, dst, source(b), width),
         (CSEL | CSINC | CSINV | CSNEG, _) => {
             select(dst, instruction, emit)?;
             narrow(dst, width, emit);
@@ -330,6 +333,12 @@ fn floating(instruction: &Instruction, emit: &mut Emitter<'_>) -> Option<()> {
         (FCVT, ..) => emit.unary(UnaryOp::FloatResize, dst, lhs, width),
         (SCVTF, ..) => emit.unary(UnaryOp::IntToFloat, dst, lhs, width),
         (FCVTZS, ..) => emit.unary(UnaryOp::FloatToInt, dst, lhs, width),
+        (FCVTMS | FCVTPS, ..) => {
+            let rounding =
+                if instruction.opcode == FCVTMS { UnaryOp::FloatFloor } else { UnaryOp::FloatCeil };
+            emit.unary(rounding, Reg::TEMP, lhs, 8);
+            emit.unary(UnaryOp::FloatToInt, dst, Reg::TEMP, width);
+        }
         (FCSEL, ..) => select(dst, instruction, emit)?,
         _ => return None,
     }

@@ -127,6 +127,13 @@ fn with_one_operand(instruction: &Instruction, emit: &mut Emitter<'_>) -> Option
             emit.binary(BinaryOp::Div, RAX, RAX, divisor, width);
             emit.copy(RDX, Reg::TEMP, width);
         }
+        (Imul | Mul, Place::Register(factor), 8) => {
+            let high = if mnemonic == Imul { BinaryOp::MulHigh } else { BinaryOp::MulHighUnsigned };
+            emit.push(Op::ClobberFlags);
+            emit.binary(high, Reg::TEMP, RAX, factor, width);
+            emit.binary(BinaryOp::Mul, RAX, RAX, factor, width);
+            emit.copy(RDX, Reg::TEMP, width);
+        }
         // Only the low byte is set, but the compiler clears the rest before or after.
         (_, Place::Register(dst), 1) => emit.select(dst, condition(mnemonic)?, 1, 0),
         _ => return None,
@@ -164,6 +171,11 @@ fn with_two_operands(instruction: &Instruction, emit: &mut Emitter<'_>) -> Optio
                 emit.push(Op::ClobberFlags);
             }
             emit.copy(dst, 0, width);
+        }
+        // Dart changes the sign of a double with a mask from memory.
+        (Xorpd | Andpd, Place::Register(dst)) if rhs == Place::Memory => {
+            read(instruction, rhs, 8, emit);
+            emit.unary(if mnemonic == Xorpd { UnaryOp::FloatNeg } else { UnaryOp::FloatAbs }, dst, dst, 8);
         }
         (Add, _) => modify(BinaryOp::Add)?,
         (Sub, _) => modify(BinaryOp::Sub)?,
@@ -291,6 +303,14 @@ fn into_register(
         (Subsd | Subss, _) => emit.binary(BinaryOp::FloatSub, dst, dst, src, precision),
         (Mulsd | Mulss, _) => emit.binary(BinaryOp::FloatMul, dst, dst, src, precision),
         (Divsd | Divss, _) => emit.binary(BinaryOp::FloatDiv, dst, dst, src, precision),
+        (Roundsd, _) => {
+            let rounding = match instruction.immediate8() & 7 {
+                1 => UnaryOp::FloatFloor,
+                2 => UnaryOp::FloatCeil,
+                _ => return None,
+            };
+            emit.unary(rounding, dst, src, 8);
+        }
         (Sqrtsd | Sqrtss, _) => emit.unary(UnaryOp::FloatSqrt, dst, src, precision),
         (Comisd | Ucomisd | Comiss | Ucomiss, _) => emit.compare(CompareKind::Float, dst, src, precision),
         (Cvtss2sd | Cvtsd2ss, _) => emit.unary(UnaryOp::FloatResize, dst, src, precision),

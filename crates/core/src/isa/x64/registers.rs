@@ -58,6 +58,7 @@ pub(super) static ROLES: Roles = Roles {
         closure_capture: RCX,
         typed_data_length: RAX,
         context_length: Reg(10),
+        cloned_context: Reg(9),
         record_shape: Reg(10),
         record_values: [RBX, RDX, RCX],
         static_field: RDX,

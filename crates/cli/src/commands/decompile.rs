@@ -1,0 +1,107 @@
+//! `dartscope decompile`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::Args;
+use dartscope_core::{App, Dart, FunctionKind, Origin, Target};
+use rayon::prelude::*;
+
+use crate::args::{AppFile, Options};
+use crate::destination::Destination;
+use crate::failure::Failure;
+use crate::output::{self, Painter, json_line, print_each};
+use crate::{lookup, paint};
+
+#[derive(Args)]
+pub struct Decompile {
+    #[command(flatten)]
+    pub app: AppFile,
+    /// A function's name or an address inside it, a class's name, or a library's URL
+    #[arg(value_name = "TARGET", required_unless_present = "output", conflicts_with = "output")]
+    targets: Vec<String>,
+    /// Write every library to a file in this folder
+    #[arg(long, short, value_name = "DIR")]
+    output: Option<PathBuf>,
+    /// With -o, keep to the app's own packages
+    #[arg(long, requires = "output")]
+    own: bool,
+    /// Write over files that exist
+    #[arg(long, requires = "output")]
+    force: bool,
+}
+
+pub fn run(app: &App, args: &Decompile, options: &Options, painter: Painter) -> Result<(), Failure> {
+    if let Some(folder) = &args.output {
+        return write_folder(app, args, options, folder);
+    }
+    let mut targets = Vec::new();
+    for query in &args.targets {
+        targets.extend(find(app, query)?);
+    }
+    Ok(print_each(&targets, |out, &target| match app.decompile(target) {
+        Some(source) if options.json => json_line(out, &source),
+        Some(source) => print(out, &source, painter),
+        None => {}
+    })?)
+}
+
+fn find<'a>(app: &App, query: &'a str) -> Result<Vec<Target<'a>>, Failure> {
+    if app.sources().files().iter().any(|file| file.url == query) {
+        return Ok(vec![Target::Library(query)]);
+    }
+    let classes: Vec<_> =
+        app.classes().filter(|class| class.name == query).map(|class| Target::Class(class.id)).collect();
+    if !classes.is_empty() {
+        return Ok(classes);
+    }
+    let mut functions = lookup::functions(app, query)?;
+    functions.retain(|function| {
+        !matches!(function.kind, FunctionKind::Stub | FunctionKind::Allocation | FunctionKind::TypeTest)
+    });
+    // A function shares its name with its tear-off, which only calls it.
+    if functions.iter().any(|function| function.kind != FunctionKind::TearOff) {
+        functions.retain(|function| function.kind != FunctionKind::TearOff);
+    }
+    match functions.is_empty() {
+        true => {
+            Err(Failure::Call(format!("{query} is one of the VM's stubs, which have no Dart. Use disasm.")))
+        }
+        false => Ok(functions.iter().map(|function| Target::Function(function.address)).collect()),
+    }
+}
+
+fn print(out: &mut Vec<u8>, source: &Dart, painter: Painter) {
+    for line in source.lines() {
+        out.resize(out.len() + line.indent, b' ');
+        line.spans.iter().for_each(|span| painter.paint(out, paint::style(span.kind), span.text));
+        out.push(b'\n');
+    }
+    out.push(b'\n');
+}
+
+fn write_folder(app: &App, args: &Decompile, options: &Options, root: &Path) -> Result<(), Failure> {
+    let (destination, sources) = (Destination::reading(args.force, &args.app, options), app.sources());
+    let files: Vec<_> = sources
+        .files()
+        .iter()
+        .enumerate()
+        .filter(|(_, file)| !args.own || file.origin == Origin::App)
+        .collect();
+    if files.is_empty() {
+        return Err(Failure::Input(match args.own {
+            true => "No library is known to be the app's own. Leave out --own.".into(),
+            false => "No library or function of this app can be read.".into(),
+        }));
+    }
+    destination.make_folders(root, files.iter().map(|(_, file)| file.path.as_str()))?;
+    let bar = output::progress("decompiling", app.functions().len(), false);
+    bar.set_length(files.len() as u64);
+    // One file to a task, because their sizes differ a thousandfold.
+    files.par_iter().with_max_len(1).try_for_each(|&(index, file)| {
+        let text = sources.decompile(index).unwrap_or_default().to_string();
+        destination.write_in_folder(&root.join(&file.path), |out| out.write_all(text.as_bytes()))?;
+        bar.inc(1);
+        Ok(())
+    })
+}

@@ -1,0 +1,215 @@
+//! Which of the values at a call are its arguments.
+//!
+//! A direct call has what its callee takes. What else is in the registers is left over from other work.
+
+use alloc::vec::Vec;
+
+use super::representation::is_upper_half;
+use super::{Convention, Member, Representations};
+use crate::analysis::Analyzer;
+use crate::ir::{Callee, Function, Offered, Op, Representation, Value};
+use crate::program::CodeId;
+use crate::snapshot::ObjectId;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Argument {
+    pub value: Value,
+    /// On a 32-bit machine, the second word of a raw integer or a double.
+    pub upper_half: Option<Value>,
+    /// How the callee takes it.
+    pub held: Representation,
+}
+
+pub struct Bound {
+    /// The receiver first, if there is one.
+    pub arguments: Vec<Argument>,
+    /// The vector of type arguments.
+    pub types: Option<Value>,
+    /// The strings that name the last arguments.
+    pub names: Vec<ObjectId>,
+    pub result: Representation,
+}
+
+pub struct Binder<'a> {
+    pub analyzer: &'a Analyzer,
+    pub f: &'a Function,
+    pub held: &'a Representations,
+}
+
+fn receiver_is_on_stack(f: &Function, call: Value) -> bool {
+    let stack = f.offered(call).unwrap_or_default().stack;
+    f.receiver(call).is_none_or(|(receiver, _)| stack.iter().take(2).any(|&value| value == receiver))
+}
+
+impl Analyzer {
+    /// Some of the implementations that a call can reach. Unrelated members of one name, such as the `[]` of
+    /// lists and of maps, can share an offset and still take their arguments in different places.
+    pub(super) fn sample_of(&self, member: Member, f: &Function, call: Value) -> Vec<CodeId> {
+        let mut sample: Vec<_> = member.sample().collect();
+        let shared = self.shared_convention(sample.iter().copied());
+        let is_mixed = !shared.registers.is_empty() && !shared.stack.is_empty();
+        let on_stack = |id: &CodeId| {
+            let convention = self.least_convention(*id);
+            convention.registers.is_empty() && !convention.stack.is_empty()
+        };
+        if is_mixed && sample.iter().any(on_stack) {
+            let wanted = receiver_is_on_stack(f, call);
+            sample.retain(|id| on_stack(id) == wanted);
+        }
+        sample
+    }
+}
+
+impl Binder<'_> {
+    pub fn bind(&self, value: Value, members: &[Member]) -> Option<Bound> {
+        let (analyzer, program) = (self.analyzer, &self.analyzer.program);
+        let (call, mut offered) = self.f.call(value).zip(self.f.offered(value))?;
+        let callees = match (call.callee, members) {
+            (Callee::Dart(id), _) => alloc::vec![id],
+            (_, &[member]) => analyzer.sample_of(member, self.f, value),
+            _ => Vec::new(),
+        };
+        let convention = match call.callee {
+            Callee::Dart(id) => analyzer.convention(id).clone(),
+            _ => analyzer.shared_convention(callees.iter().copied()),
+        };
+        let descriptor = call.descriptor.and_then(|id| program.descriptor(id));
+        let is_generic = descriptor.as_ref().is_some_and(|descriptor| descriptor.type_arguments > 0);
+        let types = if is_generic { offered.stack.split_off_first().copied() } else { None };
+        // Only what cannot be seen through is always boxed.
+        let is_boxed = !matches!(call.callee, Callee::Dart(_) | Callee::Virtual(_) | Callee::Indirect);
+        let otherwise = if is_boxed { Representation::Tagged } else { Representation::Unknown };
+
+        let is_described = callees.iter().any(|&id| {
+            analyzer.summary(id).fixed_parameters.is_some() || !analyzer.summary(id).described.is_empty()
+        });
+        let last_first: Vec<_> = offered.stack.iter().rev().copied().collect();
+        let mut on_stack = match &descriptor {
+            // Each argument takes one word.
+            Some(descriptor) if descriptor.size == descriptor.count && program.layout.word == 4 => last_first
+                .iter()
+                .map(|&value| Argument { value, upper_half: None, held: Representation::Tagged })
+                .collect(),
+            _ => self.values(&last_first, if is_described { &[] } else { &convention.stack }, otherwise),
+        };
+        on_stack.reverse();
+
+        let (general, floats) = self.register_counts(value, offered, &convention, !callees.is_empty());
+        let mut arguments = self.values(offered.registers, &convention.registers, otherwise);
+        let elsewhere = on_stack.len() + floats;
+        let declared = members
+            .iter()
+            .map(|member| member.parameter_count(program))
+            .reduce(|one, other| one.filter(|_| one == other))
+            .flatten();
+        let count = match (&descriptor, declared) {
+            (Some(descriptor), _) => (descriptor.count as usize).saturating_sub(elsewhere),
+            (_, Some(declared)) => declared.saturating_sub(elsewhere),
+            _ => {
+                let ends = arguments.iter().scan(0, |words, argument| {
+                    Some(core::mem::replace(words, *words + 1 + usize::from(argument.upper_half.is_some())))
+                });
+                ends.take_while(|&start| start < general).count()
+            }
+        };
+        arguments.truncate(count);
+        arguments.extend(offered.floats[..floats].iter().map(|&value| Argument {
+            value,
+            upper_half: None,
+            held: Representation::Double,
+        }));
+        arguments.extend(on_stack);
+        arguments.truncate(declared.filter(|_| offered.stack.is_empty()).unwrap_or(usize::MAX));
+        if call.callee == Callee::Indirect {
+            arguments.insert(
+                0,
+                Argument { value: offered.target, upper_half: None, held: Representation::Unknown },
+            );
+        } else if let (Some((receiver, _)), true) = (self.f.receiver(value), arguments.is_empty()) {
+            arguments.push(Argument { value: receiver, upper_half: None, held: Representation::Tagged });
+        }
+
+        let names = descriptor.map(|descriptor| descriptor.names_in_call_order()).unwrap_or_default();
+        self.describe(&mut arguments, names.len(), &callees);
+        let result = callees
+            .iter()
+            .map(|&id| analyzer.result_held(id))
+            .reduce(Representation::or)
+            .unwrap_or(otherwise);
+        Some(Bound {
+            arguments,
+            types,
+            names,
+            result: if matches!(call.callee, Callee::Runtime(_)) { Representation::Unknown } else { result },
+        })
+    }
+
+    /// How many of the general and of the floating-point registers hold arguments.
+    fn register_counts(
+        &self,
+        value: Value,
+        offered: Offered,
+        convention: &Convention,
+        is_known: bool,
+    ) -> (usize, usize) {
+        let taken = (
+            convention.registers.len().min(offered.registers.len()),
+            convention.floats.min(offered.floats.len()),
+        );
+        let is_virtual = self.f.call(value).is_some_and(|call| matches!(call.callee, Callee::Virtual(_)));
+        let all_on_stack =
+            !offered.stack.is_empty() && taken == (0, 0) && (is_known || receiver_is_on_stack(self.f, value));
+        if !is_virtual || all_on_stack {
+            return taken;
+        }
+        // The implementations that were asked may all ignore an argument, so one that was just made counts too.
+        let is_made = |&argument: &Value| {
+            !is_known
+                || !matches!(self.f.op(argument), Op::This | Op::Parameter(_) | Op::Incoming(_) | Op::Phi)
+        };
+        let made = |values: &[Value]| values.iter().rposition(is_made).map_or(0, |last| last + 1);
+        let fresh = (
+            made(&offered.registers[..offered.fresh_registers]),
+            made(&offered.floats[..offered.fresh_floats]),
+        );
+        (taken.0.max(fresh.0).max(1), taken.1.max(fresh.1))
+    }
+
+    /// The arguments in some words, the lower half of each first.
+    fn values(&self, words: &[Value], taken: &[Representation], otherwise: Representation) -> Vec<Argument> {
+        let (f, mut arguments, mut at) = (self.f, Vec::new(), 0);
+        while let Some(&value) = words.get(at) {
+            let next = words.get(at + 1).copied().filter(|_| f.vm.layout.word == 4);
+            let own = match next {
+                Some(next) if is_upper_half(f, value, next) => Representation::Raw,
+                _ => self.held.of(f, value),
+            };
+            let held = taken.get(at).copied().unwrap_or_default().or(otherwise).or(own);
+            let upper_half = next.filter(|_| matches!(held, Representation::Raw | Representation::Double));
+            arguments.push(Argument { value, upper_half, held });
+            at += 1 + usize::from(upper_half.is_some());
+        }
+        arguments
+    }
+
+    /// Takes from the callees' prologues how they hold what they unpack. Optional parameters are always boxed.
+    fn describe(&self, arguments: &mut [Argument], named: usize, callees: &[CodeId]) {
+        let positional = arguments.len().saturating_sub(named);
+        for (position, argument) in arguments.iter_mut().enumerate() {
+            for summary in callees.iter().map(|&id| self.analyzer.summary(id)) {
+                let is_optional = summary.fixed_parameters.is_some_and(|fixed| position >= fixed as usize);
+                let unpacked =
+                    summary.described.iter().find(|parameter| parameter.position == Some(position as u32));
+                let held = if is_optional {
+                    Some(Representation::Tagged)
+                } else {
+                    unpacked.map(|parameter| parameter.representation)
+                };
+                argument.held = argument.held.or(held.unwrap_or_default());
+            }
+            if position >= positional {
+                argument.held = Representation::Tagged;
+            }
+        }
+    }
+}

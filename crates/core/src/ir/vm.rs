@@ -1,0 +1,55 @@
+//! The few facts about the VM that passes need, so that most of them can run without a program.
+
+use crate::program::{ClassId, Layout, Program};
+use crate::snapshot::ObjectId;
+use crate::snapshot::slots::Kind;
+
+/// Added to a pointer to a heap object.
+pub const TAG: i32 = 1;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Vm {
+    pub layout: Layout,
+    /// What a field holds before it is initialised.
+    pub sentinel: ObjectId,
+    pub smi: ClassId,
+    pub mint: ClassId,
+    pub double: ClassId,
+    pub one_byte_string: ClassId,
+    pub two_byte_string: ClassId,
+    pub array: ClassId,
+    pub immutable_array: ClassId,
+    pub growable_array: ClassId,
+    pub closure: ClassId,
+    pub context: ClassId,
+    pub record: ClassId,
+}
+
+impl Vm {
+    pub fn new(program: &Program) -> Vm {
+        let class = |name| program.predefined_class(name).unwrap_or(ClassId(u32::MAX));
+        Vm {
+            layout: program.layout,
+            sentinel: program.heap().all(Kind::Sentinel).next().unwrap_or_default(),
+            smi: class("Smi"),
+            mint: class("Mint"),
+            double: class("Double"),
+            one_byte_string: class("OneByteString"),
+            two_byte_string: class("TwoByteString"),
+            array: class("Array"),
+            immutable_array: class("ImmutableArray"),
+            growable_array: class("GrowableObjectArray"),
+            closure: class("Closure"),
+            context: class("Context"),
+            record: class("Record"),
+        }
+    }
+
+    pub fn is_string(&self, class: ClassId) -> bool {
+        class == self.one_byte_string || class == self.two_byte_string
+    }
+
+    pub fn is_array(&self, class: ClassId) -> bool {
+        class == self.array || class == self.immutable_array
+    }
+}

@@ -1,0 +1,121 @@
+//! Which members each class and library has.
+
+use alloc::collections::BTreeMap;
+use alloc::format;
+use alloc::string::String;
+use alloc::vec::Vec;
+
+use hashbrown::{HashMap, HashSet};
+
+use crate::collections::Order;
+use crate::program::{ClassId, CodeId, CodeRole, Program};
+use crate::snapshot::ObjectId;
+use crate::snapshot::format::FunctionKind;
+use crate::snapshot::slots::Kind;
+
+/// Code without a library goes in numbered files of this many functions.
+const FUNCTIONS_IN_A_FILE: usize = 250;
+
+/// One member.
+#[derive(Clone, Copy, Debug)]
+pub struct Entry {
+    pub code: CodeId,
+    /// Null if the compiler dropped it.
+    pub function: ObjectId,
+    /// For an instance member that only the dispatch table shows, its name.
+    pub name: ObjectId,
+    /// A mixin's member is compiled once for each class that applies it. This counts the copies before this one.
+    pub copy: u32,
+}
+
+#[derive(Debug, Default)]
+pub struct Library {
+    pub url: String,
+    /// The class that stands for its top level.
+    pub top_level: Option<ClassId>,
+    pub classes: Vec<ClassId>,
+    pub members: Vec<Entry>,
+    /// Whether it only holds code whose library is not known.
+    pub is_numbered: bool,
+}
+
+pub struct Outline {
+    /// In the order of their URLs.
+    pub libraries: Vec<Library>,
+    pub members: HashMap<ClassId, Vec<Entry>>,
+    pub mixins: HashSet<ClassId>,
+}
+
+impl Entry {
+    /// The first function of some code.
+    pub fn of(program: &Program, code: CodeId) -> Entry {
+        Entry {
+            code,
+            function: program.functions_of(code).first().copied().unwrap_or_default(),
+            name: ObjectId::ABSENT,
+            copy: 0,
+        }
+    }
+}
+
+/// Whether the source declares it as a member. Closures stand where they are made, and the compiler made the rest.
+pub fn is_declared(program: &Program, function: ObjectId) -> bool {
+    use FunctionKind::*;
+    matches!(
+        program.function_kind(function),
+        Regular | Getter | Setter | Constructor | Signature | RegExp | FfiTrampoline
+    )
+}
+
+impl Outline {
+    pub fn new(program: &Program) -> Outline {
+        let mut libraries: BTreeMap<String, Library> = BTreeMap::new();
+        let mut members: HashMap<ClassId, Vec<Entry>> = HashMap::new();
+        let url_of =
+            |class| program.library_of(class).map(|library| program.library_url(library).into_owned());
+        let owner =
+            |class: ClassId| program.mixin(class).filter(|&mixin| url_of(mixin).is_some()).unwrap_or(class);
+        let mut loose = Vec::new();
+        for code in program.all_code().filter(|&id| program.role(id) == CodeRole::Dart) {
+            let functions = program.functions_of(code);
+            let declared = functions.iter().filter(|&&function| is_declared(program, function));
+            let own = declared.map(|&function| {
+                (program.class_of_function(function), Entry { function, ..Entry::of(program, code) })
+            });
+            for (class, entry) in own
+                .chain(functions.is_empty().then(|| (program.class_of_code(code), Entry::of(program, code))))
+            {
+                match (
+                    class.filter(|&class| url_of(class).is_some()),
+                    functions.is_empty().then(|| program.library_of_code(code)).flatten(),
+                ) {
+                    (Some(class), _) => members.entry(owner(class)).or_default().push(entry),
+                    (None, Some(url)) => libraries.entry(url.into_owned()).or_default().members.push(entry),
+                    (None, None) => loose.push(entry),
+                }
+            }
+        }
+        for class in program.heap().all(Kind::Class).filter_map(|object| program.class_id(object)) {
+            let Some(url) = url_of(class).filter(|_| owner(class) == class) else { continue };
+            let library = libraries.entry(url).or_default();
+            if program.is_top_level(class) {
+                library.top_level = Some(class);
+                library.members.extend(members.remove(&class).unwrap_or_default());
+            } else {
+                library.classes.push(class);
+            }
+        }
+        for (number, part) in loose.chunks(FUNCTIONS_IN_A_FILE).enumerate() {
+            libraries.insert(
+                format!("unknown:part_{:03}", number + 1),
+                Library { members: part.to_vec(), is_numbered: true, ..Library::default() },
+            );
+        }
+        members.values_mut().for_each(|entries| entries.order_by_key(|entry| entry.function.is_null()));
+        Outline {
+            libraries: libraries.into_iter().map(|(url, library)| Library { url, ..library }).collect(),
+            members,
+            mixins: program.classes().filter_map(|class| program.mixin(class)).collect(),
+        }
+    }
+}
