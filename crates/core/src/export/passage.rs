@@ -62,7 +62,7 @@ mod tests {
         let empty = Markup::default();
         let row = |(kind, address, folded)| {
             let spans = empty.spans();
-            Row { kind, address, folded, spans, comment: spans, line: None, target: None }
+            Row { kind, address, folded, spans, comment: spans, line: None, target: None, branched_to: None }
         };
         use RowKind::{Fold, Instruction, Statement};
         let rows = [

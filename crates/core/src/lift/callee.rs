@@ -5,7 +5,6 @@ use crate::ir::Callee;
 use crate::program::{CodeId, CodeRole, PoolEntry};
 use crate::scan::Stub;
 use crate::scan::{Fact, Scanned};
-use crate::snapshot::ObjectId;
 use crate::snapshot::slots::Kind;
 use crate::snapshot::vm::ThreadFieldKind;
 

@@ -113,7 +113,7 @@ impl Builder {
 
     fn join(&self, f: &mut Function, object: Value) -> Option<()> {
         let Op::Allocate(allocation) = f.op(object) else { return None };
-        let (mut stores, next) = self.filling(f, object)?;
+        let (stores, next) = self.filling(f, object)?;
         let types = types_of(f, f[object].args.last());
         let stored = |f: &Function, store: Value| f.arg(store, f[store].args.len() - 1);
         let op = match allocation {
