@@ -3,7 +3,7 @@
 #![no_main]
 
 use dartscope_core::Input;
-use dartscope_core::browse::{Pattern, Sources, licensed_packages, list_assets, read_asset};
+use dartscope_core::browse::{DebugBuild, Pattern, licensed_packages, list_assets, read_asset};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     let inputs = [Input { name: "input", source: &bytes }];
@@ -13,7 +13,7 @@ libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
         }
     }
     let licensed = licensed_packages(&inputs);
-    let Ok(Some(sources)) = Sources::open(&inputs).map_err(|error| error.to_string()) else { return };
+    let Ok(Some(sources)) = DebugBuild::open(&inputs).map_err(|error| error.to_string()) else { return };
     sources.packages(&licensed);
     for file in sources.files() {
         assert!(file.path.split('/').all(|part| !part.is_empty() && !part.starts_with('.')));

@@ -151,7 +151,7 @@ test.describe(() => {
 
     await page
       .getByRole("region", { name: "URLs and hosts" })
-      .getByRole("button", { name: /^.https:/ })
+      .getByRole("button", { name: /^…?https:/ })
       .first()
       .click();
     await expect(page.getByRole("region", { name: "References" })).toContainText("https:");

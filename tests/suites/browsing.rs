@@ -28,11 +28,6 @@ fn rows(browser: &mut Browser, list: List, text: &str) -> Vec<String> {
     texts(&json!(browser.page(&query, 0..1000).unwrap())["items"])
 }
 
-fn leads(browser: &Browser, topic: &str) -> Vec<String> {
-    let all = json!(browser.leads());
-    texts(&all.as_array().unwrap().iter().find(|leads| leads["topic"] == topic).expect(topic)["items"])
-}
-
 fn the_tree_holds_all_code([sass]: [Sample; 1]) {
     let mut browser = indexed(sass);
     let packages = json!(browser.packages(&[]));
@@ -90,20 +85,6 @@ fn a_marked_package_counts_as_the_apps([sass]: [Sample; 1]) {
     assert_eq!(browser.app().functions().find(in_args).unwrap().origin, Origin::App);
 }
 
-/// Each is in a package that Flet depends on.
-fn leads_cover_a_large_app([flet]: [Sample; 1]) {
-    let browser = indexed(flet);
-    let expected = [
-        ("channels", "\"com.llfbandit.record/messages\""),
-        ("ffi", "\"g_application_get_default\""),
-        ("storage", "FlutterSecureStorage.deleteAll"),
-        ("urls", "\"192.168.0.0\""),
-    ];
-    for (topic, lead) in expected {
-        assert!(leads(&browser, topic).iter().any(|found| found == lead), "{lead}");
-    }
-}
-
 fn notes_come_off_whole([sass]: [Sample; 1]) {
     let mut browser = indexed(sass);
     let state = |app: &App| json!((app.listing(0x343ee4), app.class(754)));
@@ -148,7 +129,6 @@ pub fn trials() -> Vec<Trial> {
         trial("browsing::search_ranks_the_app_first", [SASS], search_ranks_the_app_first),
         trial("browsing::search_finds_more_than_functions", [SASS], search_finds_more_than_functions),
         trial("browsing::a_marked_package_counts_as_the_apps", [SASS], a_marked_package_counts_as_the_apps),
-        trial("browsing::leads_cover_a_large_app", ["flet-3.11-arm64"], leads_cover_a_large_app),
         trial("browsing::renames_a_static_field", [SASS], renames_a_static_field),
         trial("browsing::notes_come_off_whole", [SASS], notes_come_off_whole),
         trial("browsing::identity_is_the_content", [SASS], identity_is_the_content),

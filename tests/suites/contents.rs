@@ -21,6 +21,11 @@ pub fn trials() -> Vec<Trial> {
         trial("contents::assets_are_found_in_splits_and_folders", [], assets_are_found_in_splits_and_folders),
         trial("contents::an_asset_bomb_is_listed_but_not_read", [], an_asset_bomb_is_listed_but_not_read),
         trial("contents::a_debug_build_is_listed_and_searched", [], a_debug_build_is_listed_and_searched),
+        trial(
+            "contents::a_debug_builds_source_comes_out_exactly",
+            [],
+            a_debug_builds_source_comes_out_exactly,
+        ),
     ]
 }
 
@@ -134,4 +139,28 @@ fn a_debug_build_is_listed_and_searched([]: [Sample; 0]) {
         assert!(refusal(file, &["functions"]).contains("`decompile`"));
     }
     assert!(refusal(debug_apk(&KERNEL[..1000]).path(), &["packages"]).contains("cut off or damaged"));
+}
+
+fn a_debug_builds_source_comes_out_exactly([]: [Sample; 0]) {
+    let source = |path| fs::read(project_root().join("tests/fixtures/kernel").join(path)).unwrap();
+    let (apk, folder) = (debug_apk(KERNEL), tempfile::tempdir().unwrap());
+    let write = |apk: &Path, name: &str| {
+        output_of(dartscope().arg("decompile").arg(apk).arg("-o").arg(folder.path().join(name)));
+    };
+    write(apk.path(), "all");
+    for (path, original) in [
+        ("shop/main.dart", "shop/lib/main.dart"),
+        ("shop/src/basket.dart", "shop/lib/src/basket.dart"),
+        ("greeter/greeter.dart", "pub-cache/greeter/lib/greeter.dart"),
+    ] {
+        assert_eq!(fs::read(folder.path().join("all").join(path)).unwrap(), source(original));
+        assert_eq!(run(apk.path(), &["decompile", &format!("package:{path}")]).stdout, source(original));
+    }
+
+    let mut climbing = KERNEL.to_vec();
+    for at in memchr::memmem::find_iter(KERNEL, b"package:greeter/") {
+        climbing[at..][..16].copy_from_slice(b"package:../../x/");
+    }
+    write(debug_apk(&climbing).path(), "safe");
+    assert!(folder.path().join("safe/__/__/x/greeter.dart").exists());
 }

@@ -10,6 +10,7 @@ mod exports;
 mod framework;
 mod images;
 mod installs;
+mod leads;
 mod obfuscation;
 mod opening;
 mod packages;
@@ -23,6 +24,7 @@ fn main() {
     let mut trials: Vec<Trial> = Vec::new();
     trials.extend(browsing::trials());
     trials.extend(contents::trials());
+    trials.extend(leads::trials());
     trials.extend(vm_tables::trials());
     trials.extend(framework::trials());
     trials.extend(images::trials());

@@ -84,6 +84,8 @@ pub enum Command {
     Xrefs(Xrefs),
     /// Give the frames of a crash log their functions and lines
     Symbolize(crate::commands::symbolize::Symbolize),
+    /// List what the app sends, trusts, encrypts, runs and stores
+    Leads(crate::commands::leads::Arguments),
     /// Find text in the code of the whole app
     Search(crate::commands::search::Arguments),
     /// List the Dart packages, with the size of their code

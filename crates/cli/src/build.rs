@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use dartscope_core::App;
-use dartscope_core::browse::{Browser, Expression, Sources};
+use dartscope_core::browse::{Browser, DebugBuild, Expression};
 use regex_lite::RegexBuilder;
 
 use crate::args::Options;
@@ -12,7 +12,7 @@ use crate::files;
 
 pub enum Build {
     Compiled(Box<App>),
-    Debug(Sources),
+    Debug(DebugBuild),
 }
 
 /// Kernel is read only where there is no machine code, which is what a release engine would run.
@@ -20,9 +20,9 @@ pub fn open(path: &Path, options: &Options) -> Result<Build, Failure> {
     let paths = files::given(path, options);
     match files::open_plain(&paths, options.arch, options.binary.as_deref()) {
         Ok(app) => Ok(Build::Compiled(Box::new(files::with_options(app, options)?))),
-        Err(failure) => {
-            files::with_inputs(&paths, |inputs| Ok(Sources::open(inputs)?))?.map(Build::Debug).ok_or(failure)
-        }
+        Err(failure) => files::with_inputs(&paths, |inputs| Ok(DebugBuild::open(inputs)?))?
+            .map(Build::Debug)
+            .ok_or(failure),
     }
 }
 

@@ -1,7 +1,7 @@
 //! What a package holds beside its machine code: its assets, and a debug build's source.
 
 use dartscope_core::Input;
-use dartscope_core::browse::{self, Asset, Sources};
+use dartscope_core::browse::{self, Asset, DebugBuild};
 use wasm_bindgen::prelude::*;
 
 use crate::session::{Json, json};
@@ -12,7 +12,7 @@ use crate::source::BrowserSource;
 pub struct Contents {
     files: Vec<(String, BrowserSource)>,
     assets: Option<Vec<Asset>>,
-    pub(crate) sources: Option<Sources>,
+    pub(crate) sources: Option<DebugBuild>,
 }
 
 fn inputs(files: &[(String, BrowserSource)]) -> Vec<Input<'_>> {
@@ -20,6 +20,10 @@ fn inputs(files: &[(String, BrowserSource)]) -> Vec<Input<'_>> {
 }
 
 impl Contents {
+    pub(crate) fn settings(&self) -> Vec<browse::Setting> {
+        browse::settings(&inputs(&self.files))
+    }
+
     pub(crate) fn licensed_packages(&self) -> Vec<String> {
         browse::licensed_packages(&inputs(&self.files))
     }
@@ -54,9 +58,9 @@ impl Contents {
 
     /// Reads a debug build's kernel, and gives its id, source files and packages. Gives null for anything else.
     pub fn open_sources(&mut self) -> Json {
-        self.sources = Sources::open(&inputs(&self.files))?;
+        self.sources = DebugBuild::open(&inputs(&self.files))?;
         let describe =
-            |sources| (Sources::id(sources), sources.files(), sources.packages(&self.licensed_packages()));
+            |sources| (DebugBuild::id(sources), sources.files(), sources.packages(&self.licensed_packages()));
         json(&self.sources.as_ref().map(describe))
     }
 

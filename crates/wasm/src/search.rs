@@ -1,6 +1,6 @@
 //! A search in code, in parts that are each quick.
 
-use dartscope_core::browse::{CodeSearch, Pattern};
+use dartscope_core::browse::{CodeSearch, Hit, Pattern};
 use wasm_bindgen::prelude::*;
 
 use crate::contents::Contents;
@@ -11,6 +11,10 @@ use crate::session::{Json, Session, compile, json};
 pub struct Search {
     pattern: Pattern,
     code: Option<CodeSearch>,
+}
+
+fn with_links(hits: &[Hit]) -> Json {
+    json(&hits.iter().map(|hit| (hit, hit.link)).collect::<Vec<_>>())
 }
 
 #[wasm_bindgen]
@@ -31,7 +35,7 @@ impl Search {
     /// The hits in one of those parts.
     pub fn in_code(&self, session: &Session, part: usize) -> Json {
         let hits = self.code.as_ref().map(|code| code.hits(session.browser.app(), part, &self.pattern));
-        json(&hits.unwrap_or_default())
+        with_links(&hits.unwrap_or_default())
     }
 
     /// How many source files a debug build has.
@@ -44,6 +48,6 @@ impl Search {
         let sources = contents.sources.as_ref();
         let hits =
             sources.and_then(|sources| Some(sources.search(sources.files().get(index)?, &self.pattern)));
-        json(&hits.unwrap_or_default())
+        with_links(&hits.unwrap_or_default())
     }
 }

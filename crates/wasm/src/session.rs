@@ -1,6 +1,6 @@
 //! One opened app. Answers cross to JavaScript as JSON, which is quicker than building objects one by one.
 
-use dartscope_core::browse::{Browser, Expression, Query};
+use dartscope_core::browse::{Browser, Expression, Query, markdown_report};
 use dartscope_core::{App, Arch, Input, Link, Notes, OpenOptions, Progress};
 use js_sys::Function;
 use regex_lite::RegexBuilder;
@@ -132,8 +132,13 @@ impl Session {
     }
 
     /// The leads by topic.
-    pub fn leads(&self) -> Json {
-        json(&self.browser.leads())
+    pub fn leads(&self, contents: &Contents) -> Json {
+        json(&self.browser.leads(&contents.settings()))
+    }
+
+    /// The same as Markdown.
+    pub fn report(&self, contents: &Contents) -> String {
+        markdown_report(self.browser.app(), &self.browser.leads(&contents.settings()))
     }
 
     /// One step of the background work. Gives the part that is done.

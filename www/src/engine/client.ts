@@ -139,7 +139,11 @@ export class Client {
   }
 
   leads(): Promise<model.Leads[]> {
-    return this.ask("leads").then(JSON.parse);
+    return this.engine.call((api) => api.leads()).then(JSON.parse);
+  }
+
+  report(): Promise<string> {
+    return this.engine.call((api) => api.report());
   }
 
   readNotes(file: Uint8Array): Promise<Notes> {

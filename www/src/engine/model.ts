@@ -214,12 +214,28 @@ export interface Hit {
   line?: number;
   origin: Origin;
   text: string;
+  link: Link | null;
 }
 
-export type Topic = "urls" | "keys" | "http" | "certificates" | "crypto" | "storage" | "channels" | "ffi";
+export interface Lead {
+  topic: string;
+  group: string | null;
+  text: string;
+  address: number | null;
+  name: string | null;
+  origin: Origin;
+  package: string | null;
+  inferred: boolean;
+  common: boolean;
+  string: Link | null;
+}
 
-export interface Leads extends Page {
-  topic: Topic;
+export interface Leads {
+  topic: string;
+  title: string;
+  answer: string | null;
+  total: number;
+  items: Lead[];
 }
 
 /** A file, with its path in the folder that it came in. */

@@ -21,7 +21,7 @@ export async function searchCode(
     let [hits, reported] = [[] as Hit[], performance.now()];
     for (let part = 0; part < parts; part++) {
       const found = session ? search.in_code(session, part) : search.in_source(contents, part);
-      hits = hits.concat(JSON.parse(found));
+      for (const [hit, link] of JSON.parse(found)) hits.push({ ...hit, link });
       if (performance.now() - reported < REPORT_MS) continue;
       if (!(await goesOn(hits, part / parts))) return;
       [hits, reported] = [[], performance.now()];

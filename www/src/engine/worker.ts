@@ -93,6 +93,8 @@ const api = {
     exportFile(opened(), format, addresses, goesOn),
 
   packages: () => opened().packages(need(contents)),
+  leads: () => opened().leads(need(contents)),
+  report: () => opened().report(need(contents)),
   assets: () => need(contents).assets(),
   asset: (index: number) => need(contents).asset(index),
   openSources: () => need(contents).open_sources(),

@@ -81,17 +81,16 @@ function SourceView({ build, index, line }: Props & { index: number; line?: numb
 function Middle({ build }: Props): JSX.Element {
   const { show } = route.value;
   const [asset, [index, line]] = [numberIn(show, "asset"), placeInFile(show)];
-  const linkOf = ({ library, line }: Hit): string =>
-    fileLink(
-      build.sources.findIndex(({ url }) => url === library),
-      line,
-    );
+  const visit = ({ library, line }: Hit): void => {
+    const file = build.sources.findIndex(({ url }) => url === library);
+    go({ show: fileLink(file, line) });
+  };
   return (
     <main class="pane middle">
       <div class="subject" key={asset === undefined ? index : show}>
         {asset === undefined ? <SourceView {...{ build, index, line }} /> : <AssetView index={asset} />}
       </div>
-      {searchPanel.value && <CodeSearchPanel linkOf={linkOf} />}
+      {searchPanel.value && <CodeSearchPanel visit={visit} />}
     </main>
   );
 }

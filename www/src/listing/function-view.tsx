@@ -4,7 +4,7 @@ import type { JSX } from "preact";
 import { useLayoutEffect } from "preact/hooks";
 import type { Code, FunctionFacts } from "../engine/model.ts";
 import { counted, rebased } from "../logic/format.ts";
-import { classLink, functionLink } from "../logic/links.ts";
+import { classLink, functionLink, numberIn } from "../logic/links.ts";
 import { VIEWS } from "../logic/route.ts";
 import { showShare } from "../share/share-dialog.tsx";
 import { canShowBytes, showsBytes, toggleBytes } from "../state/bytes.ts";
@@ -25,9 +25,10 @@ function ClassName({ id }: { id: number }): JSX.Element {
 }
 
 /** The other name of this code that the user followed to get here, if they did. */
-function followedAlias({ address, name, aliases }: FunctionFacts): string | undefined {
+function followedAlias({ address, size, name, aliases }: FunctionFacts): string | undefined {
   const last = followed.value;
-  if (last?.link !== functionLink(address)) return undefined;
+  const place = numberIn(last?.link, "fn", "at") ?? -1;
+  if (!last || place < address || place >= address + size) return undefined;
   // A call shows a member without its class, and a constructor without `new`.
   const fitting = [name, ...aliases].filter((one) =>
     [".", " "].some((gap) => (gap + one).endsWith(gap + last.name)),

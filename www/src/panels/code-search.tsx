@@ -2,7 +2,7 @@
 
 import type { JSX } from "preact";
 import { useLayoutEffect, useRef, useState } from "preact/hooks";
-import type { Hit, Link } from "../engine/model.ts";
+import type { Hit } from "../engine/model.ts";
 import { counted } from "../logic/format.ts";
 import {
   type CodeSearch,
@@ -13,7 +13,6 @@ import {
   startSearch,
   stopSearch,
 } from "../state/code-search.ts";
-import { go } from "../state/navigation.ts";
 import { useScroller } from "../ui/hooks.ts";
 import { Icon, IconButton } from "../ui/icon.tsx";
 import { OriginTag } from "../ui/item.tsx";
@@ -50,7 +49,7 @@ function Marked({ text, wanted }: { text: string; wanted: string }): JSX.Element
   );
 }
 
-export function CodeSearchPanel({ linkOf }: { linkOf(hit: Hit): Link }): JSX.Element {
+export function CodeSearchPanel({ visit }: { visit(hit: Hit): void }): JSX.Element {
   const search = codeSearch.value;
   const [typed, setTyped] = useState(search.text);
   const input = useRef<HTMLInputElement>(null);
@@ -58,7 +57,7 @@ export function CodeSearchPanel({ linkOf }: { linkOf(hit: Hit): Link }): JSX.Ele
     total: search.hits.length,
     error: search.error,
     at: (row) => search.hits[row] && { ...search.hits[row], link: null },
-    pick: (row) => search.hits[row] && go({ show: linkOf(search.hits[row]) }),
+    pick: (row) => search.hits[row] && visit(search.hits[row]),
   });
   useLayoutEffect(() => {
     setTyped(search.text);
@@ -115,7 +114,7 @@ export function CodeSearchPanel({ linkOf }: { linkOf(hit: Hit): Link }): JSX.Ele
               <Marked text={hit.text} wanted={search.text} />
             </span>
             <span class="place">
-              <span class="item-text">{hit.name ?? `${hit.library}:${hit.line}`}</span>
+              <span class="item-text">{hit.name ?? [hit.library, hit.line].filter(Boolean).join(":")}</span>
               {hit.name && <span class="detail">{hit.library}</span>}
               <OriginTag origin={hit.origin} />
             </span>

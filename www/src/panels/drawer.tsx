@@ -7,7 +7,7 @@ import { AssetButton } from "../files/assets.tsx";
 import { counted, rebased, textOf } from "../logic/format.ts";
 import { addressLink, kindOf } from "../logic/links.ts";
 import { searchPanel } from "../state/code-search.ts";
-import { showCalls, showReferences } from "../state/commands.tsx";
+import { follow, showCalls, showReferences } from "../state/commands.tsx";
 import { adjust, base, go, route } from "../state/navigation.ts";
 import { opened } from "../state/session.ts";
 import { Choices } from "../ui/choices.tsx";
@@ -82,7 +82,7 @@ function References({ link }: { link: Link }): JSX.Element {
 export function Drawer(): JSX.Element | null {
   const { refs, calls } = route.value;
   if (!refs && !calls)
-    return searchPanel.value ? <CodeSearchPanel linkOf={({ address }) => addressLink(address ?? 0)} /> : null;
+    return searchPanel.value ? <CodeSearchPanel visit={({ link }) => link && follow(link)} /> : null;
   return (
     <section class="drawer" aria-label={calls ? "Calls" : "References"}>
       <Splitter pane="drawer" label="Height of the panel" />

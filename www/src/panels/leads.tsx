@@ -1,37 +1,61 @@
-/** Strings and calls that are worth a look. */
+/** What the app sends, trusts, encrypts, runs and stores. */
 
-import type { JSX } from "preact";
+import { Fragment, type JSX } from "preact";
 import { useState } from "preact/hooks";
-import type { Leads, Topic } from "../engine/model.ts";
+import type { Lead, Leads } from "../engine/model.ts";
+import { download, stemOf } from "../logic/files.ts";
 import { counted } from "../logic/format.ts";
-import { showReferences } from "../state/commands.tsx";
-import { referencesOnShow } from "../state/navigation.ts";
-import { indexed } from "../state/session.ts";
+import { addressLink, assetLink } from "../logic/links.ts";
+import { followed } from "../state/code.ts";
+import { go } from "../state/navigation.ts";
+import { report } from "../state/overlays.ts";
+import { indexed, type Opened } from "../state/session.ts";
 import { useAnswer } from "../ui/hooks.ts";
-import { ItemText, OriginTag } from "../ui/item.tsx";
+import { OriginTag } from "../ui/item.tsx";
+import { INFERRED } from "../ui/spans.tsx";
 
 const FIRST_LEADS = 4;
 
-const TITLES: Record<Topic, string> = {
-  urls: "URLs and hosts",
-  keys: "Key-like strings",
-  http: "Network calls",
-  certificates: "Certificate checks",
-  crypto: "Cryptography",
-  storage: "Storage",
-  channels: "Platform channels",
-  ffi: "Native libraries and symbols",
-};
+/** A string leads to all its uses, a setting to its file, and anything else to its instruction. */
+async function visit({ client }: Opened, { address, name, string, group }: Lead): Promise<void> {
+  if (address === null) {
+    go({ show: assetLink((await client.assets()).findIndex(({ path }) => path === group)) });
+    return;
+  }
+  const link = addressLink(address);
+  followed.value = name ? { link, name } : undefined;
+  go({ show: link, refs: string ?? undefined, calls: undefined });
+}
 
-function TopicLeads({ topic, total, items }: Leads): JSX.Element {
+function Entry({ app, lead }: { app: Opened; lead: Lead }): JSX.Element {
+  const title = [lead.text, lead.name && `in ${lead.name}`, lead.inferred && INFERRED];
+  const classes = ["lead-text", lead.topic !== "certificates" && "mono", lead.inferred && "inferred"];
+  return (
+    <button
+      type="button"
+      class={lead.group ? "entry lead grouped" : "entry lead"}
+      title={title.filter(Boolean).join("\n")}
+      onClick={() => visit(app, lead).catch(report)}
+    >
+      <span class={classes.filter(Boolean).join(" ")}>{lead.text}</span>
+      {!lead.group && <OriginTag origin={lead.origin} package={lead.package} />}
+    </button>
+  );
+}
+
+function TopicLeads({ app, leads }: { app: Opened; leads: Leads }): JSX.Element {
+  const { title, answer, total, items } = leads;
   const [showsAll, setShowsAll] = useState(false);
   // Every app has Flutter's and the SDK's, so those wait to be asked for.
-  const first = items.filter(({ origin }) => origin !== "flutter" && origin !== "sdk").slice(0, FIRST_LEADS);
+  const first = items.filter(({ common }) => !common).slice(0, FIRST_LEADS);
   const rest = `${counted(total - first.length)} ${first.length > 0 ? "more" : "in Flutter or the SDK"}`;
+  const shown = showsAll ? items : first;
+  const isShort = total === 0 && answer === "None found.";
   return (
-    <section aria-label={TITLES[topic]}>
+    <section aria-label={title}>
       <div class="group">
-        <h4>{TITLES[topic]}</h4>
+        <h4>{title}</h4>
+        {isShort && <span class="count">None found</span>}
         {total > first.length && (
           <button
             type="button"
@@ -43,17 +67,17 @@ function TopicLeads({ topic, total, items }: Leads): JSX.Element {
           </button>
         )}
       </div>
-      {(showsAll ? items : first).map((item) => (
-        <button
-          key={item.link}
-          type="button"
-          class="entry"
-          aria-current={referencesOnShow.value === item.link}
-          onClick={() => item.link && showReferences(item.link)}
-        >
-          <ItemText item={item} />
-          <OriginTag origin={item.origin} package={item.package} />
-        </button>
+      {answer && !isShort && <p class={leads.topic === "certificates" ? undefined : "muted"}>{answer}</p>}
+      {shown.map((lead, at) => (
+        <Fragment key={at}>
+          {lead.group && lead.group !== shown[at - 1]?.group && (
+            <p class="lead">
+              <span class="lead-text mono s-string">{lead.group}</span>
+              <OriginTag origin={lead.origin} package={lead.package} />
+            </p>
+          )}
+          <Entry {...{ app, lead }} />
+        </Fragment>
       ))}
       {showsAll && total > items.length && (
         <p class="muted">Search finds the other {counted(total - items.length)}.</p>
@@ -62,19 +86,27 @@ function TopicLeads({ topic, total, items }: Leads): JSX.Element {
   );
 }
 
-export function LeadsSection(): JSX.Element {
+export function LeadsSection({ app }: { app: Opened }): JSX.Element {
   const isReady = indexed.value === 1;
-  const { value: leads } = useAnswer(async (client) => (isReady ? client.leads() : undefined), [isReady]);
+  const { value: topics } = useAnswer(async (client) => (isReady ? client.leads() : undefined), [isReady]);
+  const save = async (): Promise<void> =>
+    download(`${stemOf(app.title)}.leads.md`, await app.client.report(), "text/markdown");
   return (
     <section class="overview-section">
-      <h3 class="eyebrow">
-        Leads <span class="count">places to look, not verdicts</span>
-      </h3>
-      {!leads && <progress aria-label="Reading all the code" value={indexed.value} />}
-      {leads?.map((topic) => (
-        <TopicLeads key={topic.topic} {...topic} />
+      <div class="group leads-title">
+        <h3 class="eyebrow">
+          Leads <span class="count">places to look</span>
+        </h3>
+        {topics && (
+          <button type="button" class="text-button" onClick={() => save().catch(report)}>
+            Save a report
+          </button>
+        )}
+      </div>
+      {!topics && <progress aria-label="Reading all the code" value={indexed.value} />}
+      {topics?.map((leads) => (
+        <TopicLeads key={leads.topic} {...{ app, leads }} />
       ))}
-      {leads?.length === 0 && <p class="muted">None found.</p>}
     </section>
   );
 }

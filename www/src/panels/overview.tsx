@@ -43,7 +43,7 @@ export function Overview({ app }: { app: Opened }): JSX.Element {
           </dl>
         </section>
         <OtherSnapshots app={app} />
-        <LeadsSection />
+        <LeadsSection app={app} />
         <AppPackages {...app} />
         <div class="overview-section">
           <RecentApps />

@@ -4,10 +4,12 @@ use std::io::Write;
 use std::path::{Path, PathBuf};
 
 use clap::Args;
+use dartscope_core::browse::{DebugBuild, DebugFile};
 use dartscope_core::{App, Dart, FunctionKind, Origin, Target};
 use rayon::prelude::*;
 
 use crate::args::{AppFile, Options};
+use crate::build::{self, Build};
 use crate::destination::Destination;
 use crate::failure::Failure;
 use crate::output::{self, Painter, json_line, print_each};
@@ -31,7 +33,42 @@ pub struct Decompile {
     force: bool,
 }
 
-pub fn run(app: &App, args: &Decompile, options: &Options, painter: Painter) -> Result<(), Failure> {
+pub fn run(args: &Decompile, options: &Options, painter: Painter) -> Result<(), Failure> {
+    match build::open(&args.app.file, options)? {
+        // The process ends with the command, which frees the app faster than dropping it would.
+        Build::Compiled(app) => decompile(Box::leak(app), args, options, painter),
+        Build::Debug(build) => copy_source(&build, args, options),
+    }
+}
+
+/// A debug build needs no decompiling: it has the source itself.
+fn copy_source(build: &DebugBuild, args: &Decompile, options: &Options) -> Result<(), Failure> {
+    if let Some(root) = &args.output {
+        let files: Vec<_> =
+            build.files().iter().filter(|file| !args.own || file.origin == Origin::App).collect();
+        if files.is_empty() {
+            return Err(Failure::Input("No library is known to be the app's own. Leave out --own.".into()));
+        }
+        let destination = Destination::reading(args.force, &args.app, options);
+        destination.make_folders(root, files.iter().map(|file| file.path.as_str()))?;
+        return files.iter().try_for_each(|file| {
+            destination.write_in_folder(&root.join(&file.path), |out| out.write_all(build.text(file)))
+        });
+    }
+    let find = |url: &String| {
+        build.files().iter().find(|file| file.url == *url).ok_or_else(|| {
+            Failure::Call(format!("This debug build has no library {url}. `packages --libraries` lists them, and `search` finds a name."))
+        })
+    };
+    let files = args.targets.iter().map(find).collect::<Result<Vec<_>, _>>()?;
+    if options.json {
+        let line = |file: &DebugFile| serde_json::json!({ "library": file.url, "text": String::from_utf8_lossy(build.text(file)) });
+        return Ok(print_each(&files, |out, file| json_line(out, &line(file)))?);
+    }
+    files.iter().try_for_each(|file| output::print_file(build.text(file)))
+}
+
+fn decompile(app: &App, args: &Decompile, options: &Options, painter: Painter) -> Result<(), Failure> {
     if let Some(folder) = &args.output {
         return write_folder(app, args, options, folder);
     }

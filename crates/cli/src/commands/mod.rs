@@ -6,6 +6,7 @@ pub mod diff;
 pub mod disasm;
 pub mod export;
 pub mod info;
+pub mod leads;
 pub mod lists;
 pub mod packages;
 pub mod pool;

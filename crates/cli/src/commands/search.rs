@@ -31,7 +31,9 @@ fn paint(painter: Painter, out: &mut Vec<u8>, hit: &Hit) {
             painter.paint(out, style(SpanKind::Function), name);
         }
         (.., Some(library), Some(line)) => painter.paint(out, DIM, format_args!("{library}:{line}")),
-        _ => {}
+        (.., library, _) => {
+            painter.paint(out, DIM, format_args!("{:12}{}", "", library.as_deref().unwrap_or("")))
+        }
     }
     painter.paint(out, PLAIN, format_args!("  {}\n", hit.text));
 }

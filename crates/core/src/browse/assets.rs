@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use zlib_rs::{Inflate, InflateFlush, Status};
 
 use super::Browser;
+use super::leads::{Setting, is_settings_file, settings_in};
 use crate::collections::Order;
 use crate::package::assets::{self, Asset};
 use crate::{Error, Input, Link};
@@ -42,6 +43,16 @@ pub fn licensed_packages(inputs: &[Input]) -> Vec<String> {
     let bytes = listed.iter().find(is_notices).and_then(|asset| assets::read(inputs, asset).ok());
     let bytes = bytes.unwrap_or_default();
     names_in(&String::from_utf8_lossy(&unzipped(&bytes).unwrap_or(bytes)))
+}
+
+/// The values in the `.env` files among the assets.
+pub fn settings(inputs: &[Input]) -> Vec<Setting> {
+    const MOST_FILES: usize = 16;
+    const LARGEST_FILE: u64 = 256 << 10;
+    let listed = assets::list(inputs).unwrap_or_default();
+    let files = listed.iter().filter(|asset| asset.size <= LARGEST_FILE && is_settings_file(&asset.path));
+    let read = |asset: &Asset| settings_in(&asset.path, &assets::read(inputs, asset).unwrap_or_default());
+    files.take(MOST_FILES).flat_map(read).collect()
 }
 
 impl Browser {

@@ -4,9 +4,9 @@ use alloc::string::String;
 
 use serde::Serialize;
 
+use super::debug_build::DebugFile;
 use super::matching::Pattern;
-use super::sources::SourceFile;
-use crate::{Function, Origin, escaped};
+use crate::{Link, Origin, escaped};
 
 /// In characters. A longer line is shown from near its match.
 const LONGEST_LINE: usize = 240;
@@ -15,9 +15,9 @@ const LONGEST_LINE: usize = 240;
 #[derive(Clone, Debug, Serialize)]
 #[non_exhaustive]
 pub struct Hit {
-    /// The instruction that the line stands for. None in a debug build's source.
+    /// The instruction that the line stands for. None outside a function, and in a debug build's source.
     pub address: Option<u64>,
-    /// The function that it is in. None in a debug build's source.
+    /// The function that it is in, likewise.
     pub name: Option<String>,
     /// The URL of its library.
     pub library: Option<String>,
@@ -28,9 +28,12 @@ pub struct Hit {
     pub origin: Origin,
     /// The line without its indentation, safe to print. A very long one is cut around the match.
     pub text: String,
+    /// Where it leads: its instruction, or what it declares.
+    #[serde(skip)]
+    pub link: Option<Link>,
 }
 
-fn shown(line: &str, pattern: &Pattern) -> String {
+pub(super) fn shown(line: &str, pattern: &Pattern) -> String {
     let line = line.trim();
     if line.chars().count() <= LONGEST_LINE {
         return escaped(line).into();
@@ -42,21 +45,9 @@ fn shown(line: &str, pattern: &Pattern) -> String {
 }
 
 impl Hit {
-    pub(super) fn in_code(function: &Function, address: u64, line: &str, pattern: &Pattern) -> Hit {
-        let (name, library) = (Some(function.name.into()), function.library.as_deref().map(String::from));
-        Hit {
-            address: Some(address),
-            name,
-            library,
-            line: None,
-            origin: function.origin,
-            text: shown(line, pattern),
-        }
-    }
-
-    pub(super) fn in_source(file: &SourceFile, number: u32, line: &str, pattern: &Pattern) -> Hit {
+    pub(super) fn in_source(file: &DebugFile, number: u32, line: &str, pattern: &Pattern) -> Hit {
         let (library, text) = (Some(file.url.clone()), shown(line, pattern));
-        Hit { address: None, name: None, library, line: Some(number), origin: file.origin, text }
+        Hit { address: None, name: None, library, line: Some(number), origin: file.origin, text, link: None }
     }
 }
 

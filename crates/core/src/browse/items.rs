@@ -6,8 +6,8 @@ use alloc::string::String;
 use serde::Serialize;
 
 use super::Browser;
-use super::leads::Usage;
 use super::tree::Subject;
+use super::usage::Usage;
 use crate::listing::constants::Detail;
 use crate::program::{ClassId, CodeId, NameSource, Origin, StaticId, package_of};
 use crate::snapshot::{ObjectId, Text};

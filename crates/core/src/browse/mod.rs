@@ -5,6 +5,7 @@
 mod assets;
 mod catalog;
 mod code_search;
+mod debug_build;
 mod finding;
 mod hits;
 mod items;
@@ -12,33 +13,33 @@ mod leads;
 mod lists;
 mod matching;
 mod packages;
-mod sources;
 mod statement;
-mod topics;
 mod tree;
+mod usage;
 
 use alloc::string::String;
 use alloc::vec::Vec;
 use core::cell::OnceCell;
 use core::ops::Range;
 
-pub use assets::{licensed_packages, list_assets, read_asset};
+pub use assets::{licensed_packages, list_assets, read_asset, settings};
 use catalog::Catalog;
 pub use code_search::CodeSearch;
+pub use debug_build::{DebugBuild, DebugFile};
 use finding::Others;
 use hashbrown::HashMap;
 pub use hits::Hit;
 pub use items::Item;
-use leads::Findings;
-pub use leads::Leads;
+use leads::Finder;
+pub use leads::{Lead, Leads, Setting, Topic, markdown_report};
 use lists::Entry;
 pub use lists::{List, Query};
 pub use matching::{Expression, Pattern};
 pub use packages::Package;
 use serde::Serialize;
-pub use sources::{SourceFile, Sources};
 pub use statement::statement_at;
 use tree::Tree;
+use usage::Findings;
 
 pub use crate::package::assets::Asset;
 use crate::{App, Link, Listing, Notes, NotesError};
@@ -67,6 +68,8 @@ pub struct Browser {
     /// What each thing that the user renamed was called before.
     old_names: HashMap<Link, String>,
     findings: Findings,
+    /// Made once the references are indexed.
+    finder: Option<Finder>,
     steps_done: usize,
 }
 
@@ -82,7 +85,7 @@ impl Browser {
     /// Does no work yet.
     pub fn new(app: App, compile: Compiler) -> Browser {
         let (tree, strings, named, old_names, findings) = Default::default();
-        Browser { app, compile, tree, strings, named, old_names, findings, steps_done: 0 }
+        Browser { app, compile, tree, strings, named, old_names, findings, finder: None, steps_done: 0 }
     }
 
     /// The app.
@@ -95,7 +98,7 @@ impl Browser {
     pub fn set_notes(&mut self, notes: Notes) -> Result<Vec<String>, NotesError> {
         self.app.check_notes(&notes)?;
         if self.app.take_notes().map(|old| old.packages).unwrap_or_default() != notes.packages {
-            (self.tree, self.findings, self.steps_done) = Default::default();
+            (self.tree, self.findings, self.finder, self.steps_done) = Default::default();
         }
         let renamed = notes.names.keys().filter_map(|key| key.trim().parse().ok());
         self.old_names = renamed.map(|link| (link, self.item(link).spans.into_text())).collect();
@@ -109,7 +112,7 @@ impl Browser {
         let result = change(&mut self.app);
         // They were accepted for this snapshot before.
         let _ = notes.map(|notes| self.app.set_notes(notes));
-        (self.tree, self.named, self.findings, self.steps_done) = Default::default();
+        (self.tree, self.named, self.findings, self.finder, self.steps_done) = Default::default();
         result
     }
 
@@ -174,16 +177,18 @@ impl Browser {
         let program = self.app.program();
         let catalogs = [Browser::functions, Browser::classes, Browser::strings];
         let index = catalogs.len() + self.app.index_parts();
-        let calls = index + Findings::call_steps(program);
-        let all = calls + Findings::string_steps(program);
+        let strings = index + Findings::steps(program);
+        let all = strings + Finder::steps(program);
         let tree = self.tree.get_or_init(|| Tree::new(program));
         match self.steps_done {
             step if step < catalogs.len() => _ = catalogs[step](self),
             step if step < index => self.app.build_index_part(step - catalogs.len()),
-            step if step < calls => self.findings.find_calls(&self.app, tree, step - index),
-            step if step < all => {
-                self.findings.find_strings(&self.app, tree, step - calls);
+            step if step < strings => {
+                self.findings.work(&self.app, tree, step - index);
                 self.named.lists.retain(|list, _| !matches!(list, List::Strings | List::Search));
+            }
+            step if step < all => {
+                self.finder.get_or_insert_with(|| Finder::new(&self.app)).work(&self.app, step - strings)
             }
             _ => return 1.0,
         }

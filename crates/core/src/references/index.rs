@@ -92,6 +92,12 @@ impl Analyzer {
             .map(|site| site.code)
     }
 
+    /// The references that one piece of code makes.
+    pub(crate) fn sites_in(&self, id: CodeId) -> &[Site] {
+        let part = self.index_part(id.index() / CODE_IN_EACH_PART);
+        &part[part.partition_point(|site| site.code < id)..part.partition_point(|site| site.code <= id)]
+    }
+
     /// Builds whatever is missing of the index.
     pub fn sites(&self) -> impl Iterator<Item = &Site> {
         (0..self.index_parts()).flat_map(|part| self.index_part(part))

@@ -23,7 +23,7 @@ const LONGEST_URL: usize = 1024;
 /// One library, or one part of a library.
 #[derive(Serialize)]
 #[non_exhaustive]
-pub struct SourceFile {
+pub struct DebugFile {
     /// What it is imported as, safe to print.
     pub url: String,
     /// A relative path that is its own, and is safe on every file system.
@@ -37,9 +37,9 @@ pub struct SourceFile {
 }
 
 /// The source files of a debug build, the app's own first.
-pub struct Sources {
+pub struct DebugBuild {
     kernel: Vec<u8>,
-    files: Vec<SourceFile>,
+    files: Vec<DebugFile>,
 }
 
 /// A package is the app's own unless the developer's machine had it in pub's cache.
@@ -53,9 +53,9 @@ fn origin_of(url: &str, file_url: &str) -> Origin {
     }
 }
 
-impl Sources {
+impl DebugBuild {
     /// Opens a debug build, or a file of kernel. Gives None if the inputs are neither.
-    pub fn open(inputs: &[Input]) -> Result<Option<Sources>, Error> {
+    pub fn open(inputs: &[Input]) -> Result<Option<DebugBuild>, Error> {
         let starts_as_kernel = |input: &Input| {
             let mut head = [0; kernel::MAGIC.len()];
             input.source.read_at(0, &mut head).is_ok() && head == kernel::MAGIC
@@ -68,10 +68,10 @@ impl Sources {
                 assets::read(inputs, asset)
             }
         };
-        Sources::of_kernel(kernel.map_err(Error::new)?).map(Some)
+        DebugBuild::of_kernel(kernel.map_err(Error::new)?).map(Some)
     }
 
-    fn of_kernel(kernel: Vec<u8>) -> Result<Sources, Error> {
+    fn of_kernel(kernel: Vec<u8>) -> Result<DebugBuild, Error> {
         let url_at = |range: Range<usize>| {
             let bytes = &kernel[range.start..range.end.min(range.start + LONGEST_URL)];
             escaped(&String::from_utf8_lossy(bytes)).into_owned()
@@ -79,7 +79,7 @@ impl Sources {
         let file = |SourceRanges { file_url, import_url, text }| {
             let url = url_at(if Range::is_empty(&import_url) { file_url.clone() } else { import_url });
             let origin = origin_of(&url, &url_at(file_url));
-            SourceFile { url, path: String::new(), origin, size: Range::len(&text), text }
+            DebugFile { url, path: String::new(), origin, size: Range::len(&text), text }
         };
         let mut files: Vec<_> = kernel::sources(&kernel).map_err(Error::new)?.into_iter().map(file).collect();
         files.order_by(|one, other| (one.origin, &one.url).cmp(&(other.origin, &other.url)));
@@ -88,7 +88,7 @@ impl Sources {
         });
         let mut paths = Paths::default();
         files.iter_mut().for_each(|file| file.path = paths.assign(&file.url));
-        Ok(Sources { kernel, files })
+        Ok(DebugBuild { kernel, files })
     }
 
     /// Sixteen hexadecimal digits that tell this build from others.
@@ -97,17 +97,17 @@ impl Sources {
     }
 
     /// Every file.
-    pub fn files(&self) -> &[SourceFile] {
+    pub fn files(&self) -> &[DebugFile] {
         &self.files
     }
 
     /// The bytes of one of its files, exactly as they were compiled. They are not safe to print.
-    pub fn text(&self, file: &SourceFile) -> &[u8] {
+    pub fn text(&self, file: &DebugFile) -> &[u8] {
         self.kernel.get(file.text.clone()).unwrap_or_default()
     }
 
     /// The lines of a file that match.
-    pub fn search(&self, file: &SourceFile, pattern: &Pattern) -> Vec<Hit> {
+    pub fn search(&self, file: &DebugFile, pattern: &Pattern) -> Vec<Hit> {
         let text = String::from_utf8_lossy(self.text(file));
         let lines = (1..).zip(text.lines()).filter(|(_, line)| pattern.matches(line));
         lines.map(|(number, line)| Hit::in_source(file, number, line, pattern)).collect()
@@ -115,11 +115,11 @@ impl Sources {
 
     /// The packages, with the size of their source. `licensed` are the names from [`super::licensed_packages`].
     pub fn packages(&self, licensed: &[String]) -> Vec<Package> {
-        let name = |file: &SourceFile| match file.origin {
+        let name = |file: &DebugFile| match file.origin {
             Origin::Sdk => packages::SDK.into(),
             _ => String::from(package_of(&file.url).unwrap_or(packages::LOOSE)),
         };
-        let package = |files: &[SourceFile]| Package {
+        let package = |files: &[DebugFile]| Package {
             size: Some(files.iter().map(|file| file.size as u64).sum()),
             libraries: files.iter().map(|file| file.url.clone()).collect(),
             ..Package::named(name(&files[0]), files[0].origin)

@@ -1,52 +1,8 @@
-//! What makes a string or a callee worth a look.
+//! What makes a string worth a look.
 
-use serde::Serialize;
+use core::net::Ipv4Addr;
 
-/// What a lead is about.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize)]
-#[serde(rename_all = "lowercase")]
-pub(super) enum Topic {
-    Urls,
-    Keys,
-    Http,
-    Certificates,
-    Crypto,
-    Storage,
-    Channels,
-    Ffi,
-}
-
-/// Libraries by the start of their URL, each with parts of the names that count. No parts means every name.
-/// The first entry that fits decides.
-const APIS: [(Topic, &str, &str); 8] = [
-    (Topic::Certificates, "dart:io dart:_http", "SecurityContext X509Certificate badCertificate"),
-    (Topic::Certificates, "package:http_certificate_pinning/ package:ssl_pinning_plugin/", ""),
-    (
-        Topic::Http,
-        "dart:io dart:_http",
-        "HttpClient WebSocket Socket.connect Socket.startConnect HttpServer.bind",
-    ),
-    (
-        Topic::Http,
-        "package:http/ package:dio/ package:chopper/ package:grpc/ package:graphql/ \
-         package:web_socket_channel/ package:socket_io_client/ package:mqtt_client/",
-        "",
-    ),
-    (
-        Topic::Crypto,
-        "package:crypto/ package:encrypt/ package:pointycastle/ package:cryptography/ package:webcrypto/ \
-         package:steel_crypt/ package:fast_rsa/ package:pinenacl/ package:sodium/ package:dart_jsonwebtoken/",
-        "",
-    ),
-    (Topic::Crypto, "dart:math", "SecureRandom Random.secure"),
-    (Topic::Storage, "dart:io", "File.read File.write File.open File.delete File.copy"),
-    (
-        Topic::Storage,
-        "package:shared_preferences/ package:flutter_secure_storage/ package:sqflite/ package:sqlite3/ \
-         package:hive/ package:hive_ce/ package:get_storage/ package:isar/ package:path_provider/",
-        "",
-    ),
-];
+use super::Topic;
 
 /// Endings that are top-level domains far more often than they are file types or member names.
 const DOMAINS: &str = "com org net io dev app co cn ru xyz top info biz me ai cloud online site gov edu onion \
@@ -56,32 +12,22 @@ const DOMAINS: &str = "com org net io dev app co cn ru xyz top info biz me ai cl
 const KEY_PREFIXES: &str =
     "AIza AKIA ASIA sk_live_ sk_test_ pk_live_ pk_test_ sk- ghp_ glpat- xoxb- xoxp- eyJ";
 
-/// The topic of a function in the library at `url`.
-pub(super) fn of_callee(url: &str, name: &str) -> Option<Topic> {
-    let fits = |(_, libraries, names): &&(Topic, &str, &str)| {
-        libraries.split(' ').any(|start| url.starts_with(start))
-            && names.split(' ').any(|part| name.contains(part))
-    };
-    APIS.iter().find(fits).map(|&(topic, ..)| topic)
-}
+/// Hosts whose URLs name XML vocabularies and standards. Nothing connects to them.
+const NAMESPACES: &str = "www.w3.org schemas. ns.adobe.com purl.org xmlns.com www.inkscape.org/namespaces \
+                          sodipodi.sourceforge.net www.apple.com/DTDs www.freedesktop.org/standards";
 
 /// The topic that a string suggests by its shape alone.
 pub(super) fn of_string(text: &str) -> Option<Topic> {
     type Test = fn(&str) -> bool;
-    let tests: [(Topic, Test); 5] = [
+    let tests: [(Topic, Test); 6] = [
         (Topic::Certificates, |text| text.contains("-----BEGIN CERTIFICATE") || text.starts_with("sha256/")),
-        (Topic::Urls, |text| url_start(text).is_some() || is_host(text)),
+        (Topic::Urls, |text| has_url(text) || is_host(text)),
         (Topic::Channels, is_channel),
         (Topic::Ffi, is_native_library),
+        (Topic::Environment, |text| text.ends_with(".env") && !text.contains(' ')),
         (Topic::Keys, is_key_like),
     ];
     tests.into_iter().find(|(_, test)| test(text)).map(|(topic, _)| topic)
-}
-
-pub(super) fn is_c_identifier(text: &str) -> bool {
-    text.len() > 2
-        && !text.starts_with(|c: char| c.is_ascii_digit())
-        && text.bytes().all(|byte| byte.is_ascii_alphanumeric() || byte == b'_')
 }
 
 /// Where the first URL in a text starts.
@@ -90,6 +36,17 @@ pub(super) fn url_start(text: &str) -> Option<usize> {
     let mut schemes = ["http", "https", "ws", "wss", "ftp", "mqtt", "mqtts", "tcp"].into_iter();
     let start = schemes.find_map(|scheme| before.strip_suffix(scheme))?.len();
     after.starts_with(|c: char| c.is_alphanumeric() || c == '[').then_some(start)
+}
+
+fn has_url(text: &str) -> bool {
+    let is_namespace = |rest: &str| NAMESPACES.split(' ').any(|start| rest.starts_with(start));
+    url_start(text).is_some() && text.split_once("://").is_some_and(|(_, rest)| !is_namespace(rest))
+}
+
+/// Masks, and the addresses of whole networks and of groups, name no machine.
+fn is_machine(address: Ipv4Addr) -> bool {
+    let [first, .., last] = address.octets();
+    (1..224).contains(&first) && ![0, 255].contains(&last)
 }
 
 fn is_dotted_name(text: &str) -> bool {
@@ -103,7 +60,7 @@ fn is_host(text: &str) -> bool {
     let has_domain =
         || host.rsplit('.').next().is_some_and(|last| DOMAINS.split(' ').any(|known| known == last));
     is_dotted_name(host)
-        && (host.parse::<core::net::Ipv4Addr>().is_ok()
+        && (host.parse().is_ok_and(is_machine)
             || has_domain() && !host.contains('_') && !host.starts_with("dart.") && !host.starts_with("com."))
 }
 
@@ -177,16 +134,8 @@ mod tests {
 
     #[test]
     fn passes_over_ordinary_strings() {
-        let texts = "https:// file:///a main.dart dart.io text/plain 1.2.3 0123456789abcdef .so \
+        let texts = "https:// file:///a main.dart dart.io text/plain 1.2.3 0123456789abcdef .so 255.255.0.0 192.168.0.0 http://www.w3.org/2000/svg \
                      RenderSliverFixedExtentBoxAdaptor _ExternalUint8ClampedArray assets/images/logo2x.png";
         texts.split(' ').for_each(|text| assert_eq!(of_string(text), None, "{text}"));
-    }
-
-    #[test]
-    fn tells_callees_by_library_and_name() {
-        assert_eq!(of_callee("dart:_http", "_HttpClient.badCertificateCallback="), Some(Topic::Certificates));
-        assert_eq!(of_callee("package:http/http.dart", "post"), Some(Topic::Http));
-        assert_eq!(of_callee("package:http_parser/a.dart", "post"), None);
-        assert_eq!(of_callee("dart:io", "Platform.isAndroid"), None);
     }
 }
