@@ -1,6 +1,6 @@
 //! Comparing builds.
 
-use dartscope_core::{App, Change, Diff, Notes, Origin, RowKind, View};
+use dartscope_core::{App, Change, Diff, Link, Notes, Origin, RowKind, Target, View};
 use dartscope_tests::{Sample, trial};
 use libtest_mimic::Trial;
 use serde_json::json;
@@ -22,6 +22,7 @@ pub fn trials() -> Vec<Trial> {
     trials.push(trial("diff::shows_the_changes_of_the_source", REVISIONS, shows_the_changes_of_the_source));
     trials.push(trial("diff::lines_up_code_that_only_moved", REVISIONS, lines_up_code_that_only_moved));
     trials.push(trial("diff::carries_notes", REVISIONS, carries_notes));
+    trials.push(trial("diff::carries_the_names_of_variables", REVISIONS, carries_the_names_of_variables));
     trials.push(trial(
         "diff::finds_one_patched_instruction",
         ["obfuscated-3.1-arm64"],
@@ -96,6 +97,17 @@ fn lines_up_code_that_only_moved(samples: [Sample; 2]) {
         assert_eq!((changed_rows("ScaffoldState.build", view), changed_rows("Uri.parse", view)), (0, 0));
         assert!(changed_rows("_minimax", view) > 0);
     }
+    let changed_lines = |name: &str| {
+        let address = new.functions_named(name)[0].address;
+        let both = diff.side_by_side(&old, &new, (diff.older(address), Some(address)));
+        let rows = both.rows(View::Dart);
+        let text: String =
+            rows.iter().filter_map(|row| row.new).map(|row| format!("{}\n", row.spans)).collect();
+        assert_eq!(text, new.decompile(Target::Function(address)).unwrap().to_string());
+        rows.iter().filter(|row| row.changed).count()
+    };
+    assert_eq!(changed_lines("Uri.parse"), 0);
+    assert!(changed_lines("_minimax") > 0);
 }
 
 fn carries_notes(samples: [Sample; 2]) {
@@ -126,6 +138,35 @@ fn carries_notes(samples: [Sample; 2]) {
     let gone = format!("fn:{:#x}", old.functions_named("Spacer.build")[0].address);
     assert_ne!(keys(&old), keys(&new));
     assert_eq!(diff.carry_notes(&old, &new, &notes(&old, Some(&gone))), (notes(&new, None), vec![gone]));
+}
+
+fn carries_the_names_of_variables(samples: [Sample; 2]) {
+    let (mut old, mut new, diff) = compare(samples);
+    let source =
+        |app: &App| app.decompile(Target::Function(app.functions_named("Uri.parse")[0].address)).unwrap();
+    let variables = |app: &App| -> Vec<_> {
+        let dart = source(app);
+        let spans = dart.lines().flat_map(|line| line.spans.iter());
+        spans
+            .filter(|span| matches!(span.link, Some(Link::Local(..))))
+            .map(|span| (span.link.unwrap(), span.text.to_owned()))
+            .collect()
+    };
+    let before = variables(&old);
+    let mut notes =
+        json!({"format": "dartscope-notes", "version": 1, "snapshot": old.snapshot_id(), "names": {}});
+    for (index, (link, _)) in before.iter().enumerate() {
+        notes["names"][link.to_string()] = format!("mine{index}").into();
+    }
+    let notes = Notes::parse(notes.to_string().as_bytes()).unwrap();
+    let (carried, left) = diff.carry_notes(&old, &new, &notes);
+    assert_eq!(left, [""; 0]);
+    assert_eq!([old.set_notes(notes).unwrap(), new.set_notes(carried).unwrap()], [[""; 0]; 2]);
+    let names = |app: &App| -> Vec<_> { variables(app).into_iter().map(|(_, name)| name).collect() };
+    assert!(before.len() > 20 && names(&old).iter().all(|name| name.starts_with("mine")), "{}", source(&old));
+    assert_eq!(names(&new), names(&old));
+    old.take_notes();
+    assert_eq!(variables(&old), before);
 }
 
 fn finds_one_patched_instruction([sample]: [Sample; 1]) {

@@ -123,6 +123,8 @@ pub struct Disasm {
 
 #[derive(Clone, Copy, ValueEnum)]
 pub enum ViewName {
+    /// Decompiled Dart
+    Dart,
     /// Dart-like statements only
     Statements,
     /// Statements over their instructions, with bookkeeping folded
@@ -134,6 +136,7 @@ pub enum ViewName {
 impl From<ViewName> for View {
     fn from(name: ViewName) -> View {
         match name {
+            ViewName::Dart => View::Dart,
             ViewName::Statements => View::Statements,
             ViewName::Both => View::Both,
             ViewName::Instructions => View::Instructions,

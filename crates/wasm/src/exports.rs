@@ -2,7 +2,7 @@
 
 use std::convert::Infallible;
 
-use dartscope_core::export::{self, Passage, Script, Tool, Tree};
+use dartscope_core::export::{self, Passage, Script, Theme, Tool, Tree};
 use dartscope_core::{App, View};
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
@@ -13,31 +13,44 @@ use crate::session::Session;
 struct SnippetRequest {
     format: String,
     view: String,
+    theme: Option<String>,
     passages: Vec<Place>,
 }
 
-/// A function by an address in it, or with `last` a run of its instructions.
+/// A function by an address in it, with `last` a run of its instructions, or with `lines` of its Dart.
 #[derive(Deserialize)]
 struct Place {
     first: u64,
     last: Option<u64>,
+    lines: Option<(usize, usize)>,
+}
+
+pub fn view_named(name: &str) -> View {
+    match name {
+        "dart" => View::Dart,
+        "statements" => View::Statements,
+        "instructions" => View::Instructions,
+        _ => View::Both,
+    }
 }
 
 /// Answers a `SnippetRequest` in JSON.
 pub fn snippet(app: &App, request: &str) -> Result<String, JsError> {
-    let SnippetRequest { format, view, passages } = serde_json::from_str(request)?;
-    let passage = |Place { first, last }| match last {
-        Some(last) => Passage::range(app, first, last),
-        None => Passage::function(app, first),
+    let SnippetRequest { format, view, theme, passages } = serde_json::from_str(request)?;
+    let passage = |Place { first, last, lines }| match (last, lines) {
+        (_, Some((start, end))) => Passage::lines(app, first, start..end),
+        (Some(last), _) => Passage::range(app, first, last),
+        _ => Passage::function(app, first),
     };
     let passages = passages.into_iter().map(passage).collect::<Result<Vec<_>, _>>()?;
-    let view = match view.as_str() {
-        "statements" => View::Statements,
-        "instructions" => View::Instructions,
-        _ => View::Both,
+    let view = view_named(&view);
+    let theme = match theme.as_deref() {
+        Some("light") => Theme::Light,
+        Some("dark") => Theme::Dark,
+        _ => Theme::Page,
     };
     Ok(match format.as_str() {
-        "html" => export::html(&passages, view),
+        "html" => export::html_in_theme(&passages, view, theme),
         "markdown" => export::markdown(&passages, view),
         "excerpt" => export::excerpt(app, &passages),
         _ => export::plain_text(&passages, view),

@@ -1,6 +1,7 @@
 //! The browser's binding to `dartscope-core`. It runs in a worker.
 
 mod contents;
+mod dart;
 mod exports;
 mod library;
 mod other_files;

@@ -1,6 +1,6 @@
 //! What the npm package is built on. It runs on any thread, and its answers are JSON.
 
-use dartscope_core::{App, Arch, Input, Link, Notes, OpenOptions};
+use dartscope_core::{App, Arch, Input, Link, Notes, OpenOptions, Target};
 use serde::Serialize;
 use wasm_bindgen::prelude::*;
 
@@ -76,6 +76,21 @@ impl Library {
     pub fn references(&self, links: Vec<String>) -> Result<String, JsError> {
         let links: Vec<Link> = links.iter().map(|link| link.parse()).collect::<Result<_, _>>()?;
         json(&self.app.references(&links))
+    }
+
+    /// The Dart of the library with this URL.
+    pub fn library_dart(&self, url: &str) -> Option<String> {
+        self.app.decompile(Target::Library(url)).map(|dart| dart.to_string())
+    }
+
+    /// The Dart of the class with this id.
+    pub fn class_dart(&self, id: u32) -> Option<String> {
+        self.app.decompile(Target::Class(id)).map(|dart| dart.to_string())
+    }
+
+    /// The Dart of the function that `address` is in, unless it is a stub.
+    pub fn function_dart(&self, address: f64) -> Option<String> {
+        self.app.decompile(Target::Function(address as u64)).map(|dart| dart.to_string())
     }
 
     /// Passages as text, Markdown, HTML or an excerpt.

@@ -1,6 +1,6 @@
 //! The files that go with an opened app: its symbols, its obfuscation map, a reference, and an earlier build.
 
-use dartscope_core::{App, Diff, Input, Notes, OpenOptions, View};
+use dartscope_core::{App, Diff, Input, Notes, OpenOptions};
 use wasm_bindgen::prelude::*;
 
 use crate::session::{Json, Session, json};
@@ -77,12 +77,7 @@ impl Session {
 
     /// The lines of two functions side by side.
     pub fn side_by_side(&self, old: Option<u64>, new: Option<u64>, view: &str) -> Json {
-        let view = match view {
-            "statements" => View::Statements,
-            "instructions" => View::Instructions,
-            _ => View::Both,
-        };
-        let compared = self.compared()?;
+        let (view, compared) = (crate::exports::view_named(view), self.compared()?);
         json(&compared.diff.side_by_side(&compared.old, self.browser.app(), (old, new)).rows(view))
     }
 

@@ -12,6 +12,7 @@ const SAMPLE: [&str; 1] = ["sass-3.9-arm64"];
 pub fn trials() -> Vec<Trial> {
     let tests = [
         ("hold_a_function_or_a_range", hold_a_function_or_a_range as fn(_)),
+        ("hold_dart", hold_dart),
         ("carry_the_users_notes", carry_the_users_notes),
         ("keep_hostile_text_as_text", keep_hostile_text_as_text),
     ];
@@ -40,6 +41,31 @@ fn hold_a_function_or_a_range([sample]: [Sample; 1]) {
     }
 }
 
+fn hold_dart([sample]: [Sample; 1]) {
+    const METHOD: &str = "ExecutableOptions._isWindowsPath";
+    let (scratch, input) = (Scratch::new(), sample.path());
+    let printed = |command: &[&str]| output_of(dartscope().args(command).arg(&input).arg(METHOD));
+    let text = scratch.export(&input, "text", &[METHOD, "--view", "dart"]);
+    assert!(text.contains("class ExecutableOptions {"), "{text}");
+    for command in [&["decompile"][..], &["disasm", "--view", "dart"]] {
+        assert_eq!(printed(command).trim_end(), text.trim_end());
+    }
+    assert_eq!(
+        scratch.export(&input, "markdown", &[METHOD, "--view", "dart"]),
+        format!("```dart\n{text}```\n")
+    );
+    let dark = scratch.export(&input, "html", &[METHOD, "--view", "dart", "--theme", "dark"]);
+    assert!(dark.contains("color-scheme:dark") && !dark.contains("light-dark("), "{dark}");
+
+    let excerpt: Value = serde_json::from_str(&scratch.export(&input, "excerpt", &[METHOD])).unwrap();
+    let lines = excerpt["functions"][0]["dart"].as_array().unwrap();
+    assert_eq!(lines.len(), text.lines().count());
+    let effect = lines.iter().find_map(|line| line["addresses"][0].as_u64()).unwrap();
+    let part = scratch.export(&input, "text", &[&format!("{effect:#x}-{effect:#x}"), "--view", "dart"]);
+    assert!(!part.contains("class ") && part.lines().all(|line| text.contains(line)), "{part}");
+    assert_eq!(scratch.refusal(&input, "listing", &["-o", "out", "--view", "dart"]).0, 2);
+}
+
 fn carry_the_users_notes([sample]: [Sample; 1]) {
     let (scratch, start) = (Scratch::new(), address_of(sample, FUNCTION));
     let notes = json!({
@@ -65,5 +91,7 @@ fn keep_hostile_text_as_text([sample]: [Sample; 1]) {
     assert!(html.contains("&lt;b&gt;"), "{html}");
     let is_own_tag = |tag: &str| ["pre ", "span ", "/span>", "/pre>"].iter().any(|own| tag.starts_with(own));
     assert!(html.split('<').skip(1).all(is_own_tag), "{html}");
+    let dart = scratch.export(&input, "html", &[&start, "--view", "dart"]);
+    assert!(dart.contains("!touch x") && dart.split('<').skip(1).all(is_own_tag), "{dart}");
     assert!(!scratch.export(&input, "excerpt", &[&start]).contains('<'));
 }

@@ -108,7 +108,7 @@ fn find<'a>(app: &App, query: &'a str) -> Result<Vec<Target<'a>>, Failure> {
     }
 }
 
-fn print(out: &mut Vec<u8>, source: &Dart, painter: Painter) {
+pub fn print(out: &mut Vec<u8>, source: &Dart, painter: Painter) {
     for line in source.lines() {
         out.resize(out.len() + line.indent, b' ');
         line.spans.iter().for_each(|span| painter.paint(out, paint::style(span.kind), span.text));

@@ -190,7 +190,7 @@ impl Comparison {
 
     fn show(&self, args: &Arguments) -> Result<(), Failure> {
         let found: Vec<_> = args.functions.iter().map(|query| self.find(query)).collect::<Result<_, _>>()?;
-        let width = usize::from(args.width);
+        let (width, is_dart) = (usize::from(args.width), matches!(args.view, ViewName::Dart));
         Ok(print_each(&found.concat(), |out, [old, new]| {
             let address = |function: &Option<Function>| function.as_ref().map(|function| function.address);
             let both = self.diff.side_by_side(&self.old, &self.new, (address(old), address(new)));
@@ -202,7 +202,7 @@ impl Comparison {
                 [old, new].map(|function| function.as_ref().map_or("(none)", |function| function.name));
             self.painter.paint(out, PLAIN.bold(), format_args!("{old:width$.width$}   {new}\n"));
             for RowPair { old, new, changed, .. } in rows {
-                let used = self.write_row(out, old, width);
+                let used = self.write_row(out, old, width, is_dart);
                 let (sign, style) = match (changed, old, new) {
                     (false, ..) => ('│', DIM),
                     (_, None, _) => mark(Change::Added),
@@ -210,7 +210,7 @@ impl Comparison {
                     _ => mark(Change::Changed),
                 };
                 self.painter.paint(out, style, format_args!("{:1$} {sign} ", "", width - used));
-                self.write_row(out, new, width);
+                self.write_row(out, new, width, is_dart);
                 out.push(b'\n');
             }
             out.push(b'\n');
@@ -218,7 +218,7 @@ impl Comparison {
     }
 
     /// Gives how many of the `width` columns it filled.
-    fn write_row(&self, out: &mut Vec<u8>, row: Option<Row>, width: usize) -> usize {
+    fn write_row(&self, out: &mut Vec<u8>, row: Option<Row>, width: usize, is_dart: bool) -> usize {
         let Some(row) = row else { return 0 };
         let mut used = 0;
         let mut write = |style, text: &str| {
@@ -230,6 +230,7 @@ impl Comparison {
             RowKind::Instruction => write(DIM, &format!("{:8x}    ", row.address)),
             RowKind::Fold => write(DIM, "          ▸ "),
             RowKind::Label => write(PLAIN, "        "),
+            _ if is_dart => {}
             _ => write(PLAIN, "          "),
         }
         for (lead, spans) in

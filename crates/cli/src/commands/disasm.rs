@@ -1,10 +1,10 @@
 //! `dartscope disasm`.
 
 use dartscope_core::export::write_text_with_bytes;
-use dartscope_core::{App, Encoding, Function, Instruction};
+use dartscope_core::{App, Encoding, Function, Instruction, Target};
 use serde::Serialize;
 
-use crate::args::Disasm;
+use crate::args::{Disasm, ViewName};
 use crate::failure::Failure;
 use crate::lookup;
 use crate::output::{Painter, json_line, print_each};
@@ -37,8 +37,13 @@ pub fn run(app: &App, args: &Disasm, json: bool, painter: Painter) -> Result<(),
         functions.extend(lookup::functions(app, query)?);
     }
     Ok(print_each(&functions, |out, function| {
+        let wants_dart = !json && matches!(args.view, ViewName::Dart);
         if json {
             json_line(out, &Disassembly { function, instructions: instructions(app, function.address) });
+        } else if let Some(dart) =
+            wants_dart.then(|| app.decompile(Target::Function(function.address))).flatten()
+        {
+            super::decompile::print(out, &dart, painter);
         } else if let Some(listing) = app.listing_in(function.address, args.view.into()) {
             let encodings = if args.bytes { app.encodings(function.address) } else { Vec::new() };
             write_text_with_bytes(function, &listing, args.view.into(), &encodings, &mut |piece| {

@@ -4,7 +4,7 @@ use std::io::{self, IsTerminal, Write};
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueEnum};
-use dartscope_core::export::{self, ExportError, Passage, Script, Tool, Tree};
+use dartscope_core::export::{self, ExportError, Passage, Script, Theme, Tool, Tree};
 use dartscope_core::{App, Function, FunctionKind};
 use rayon::prelude::*;
 
@@ -32,6 +32,15 @@ pub struct Export {
     /// Which rows to show in listing, html, markdown and text
     #[arg(long, value_enum, default_value_t = ViewName::Both)]
     view: ViewName,
+    /// Fix the colours of html [default: those of the page that it is in]
+    #[arg(long, value_enum)]
+    theme: Option<ThemeName>,
+}
+
+#[derive(Clone, Copy, ValueEnum)]
+enum ThemeName {
+    Light,
+    Dark,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
@@ -79,9 +88,16 @@ pub fn run(app: &App, args: &Export, options: &Options) -> Result<(), Failure> {
     let destination = Destination::reading(args.force, &args.app, options);
     let exporter = Exporter { app, args, destination };
     let view = args.view.into();
+    let theme = args.theme.map_or(Theme::Page, |name| match name {
+        ThemeName::Light => Theme::Light,
+        ThemeName::Dark => Theme::Dark,
+    });
     match (args.format, args.functions.is_empty()) {
         (Format::Listing | Format::Elf, false) => {
             Err(Failure::Call("This format holds the whole app. Leave out the names of functions.".into()))
+        }
+        (Format::Listing, _) if matches!(args.view, ViewName::Dart) => {
+            Err(Failure::Call("For a folder of Dart, use decompile with -o.".into()))
         }
         (Format::Listing, _) => exporter.listing(),
         (Format::Elf, _) if exporter.path().is_none() && io::stdout().is_terminal() => {
@@ -93,7 +109,7 @@ pub fn run(app: &App, args: &Export, options: &Options) -> Result<(), Failure> {
         (Format::Ida, _) => exporter.script(Tool::Ida),
         (_, true) => Err(Failure::Call("This format needs the name or address of a function.".into())),
         (Format::Frida, _) => exporter.frida(),
-        (Format::Html, _) => exporter.save(export::html(&exporter.passages()?, view)),
+        (Format::Html, _) => exporter.save(export::html_in_theme(&exporter.passages()?, view, theme)),
         (Format::Markdown, _) => exporter.save(export::markdown(&exporter.passages()?, view)),
         (Format::Text, _) => exporter.save(export::plain_text(&exporter.passages()?, view)),
         (Format::Excerpt, _) => exporter.save(export::excerpt(app, &exporter.passages()?)),

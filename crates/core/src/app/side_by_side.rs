@@ -8,7 +8,8 @@ use serde::Serialize;
 use super::{App, Diff};
 use crate::matching::{Digest, common, digest, instruction_digests};
 use crate::program::{ClassId, StaticId};
-use crate::{Link, Listing, Row, RowKind, SpanKind, View};
+use crate::source::{Compiled, LocalNumber};
+use crate::{Line, Link, Listing, Markup, Row, RowKind, SpanKind, Target, View};
 
 /// One line of two listings side by side. A side without a row is blank.
 #[derive(Clone, Copy, Debug, Serialize)]
@@ -32,6 +33,8 @@ pub struct SideBySide {
 #[derive(Clone, Debug)]
 struct Side {
     listing: Listing,
+    /// Empty for a stub.
+    dart: Vec<DartRow>,
     /// By address. Zero for an instruction that only builds a number that moves.
     instructions: HashMap<u64, Digest>,
     /// What stands for each function and class that it links to, in both builds.
@@ -39,7 +42,46 @@ struct Side {
     is_obfuscated: bool,
 }
 
+/// A line of Dart, which is compared as a statement is.
+#[derive(Clone, Debug)]
+struct DartRow {
+    text: Markup,
+    address: u64,
+    line: Option<u32>,
+}
+
+impl DartRow {
+    fn new(line: Line, function: u64) -> DartRow {
+        let text = Markup::written(|out| {
+            // As a span of this kind, indentation makes no line differ.
+            out.push(SpanKind::Internal, &" ".repeat(line.indent));
+            line.spans.iter().for_each(|span| _ = out.copy(span));
+        });
+        DartRow { text, address: line.addresses.first().copied().unwrap_or(function), line: line.line }
+    }
+
+    fn row(&self) -> Row<'_> {
+        Row {
+            kind: RowKind::Statement,
+            address: self.address,
+            spans: self.text.spans(),
+            comment: self.text.slice(&(0..0)),
+            line: self.line,
+            target: None,
+            folded: false,
+            branched_to: false,
+        }
+    }
+}
+
 impl Side {
+    fn rows(&self, view: View) -> Vec<Row<'_>> {
+        match view {
+            View::Dart if !self.dart.is_empty() => self.dart.iter().map(DartRow::row).collect(),
+            _ => self.listing.rows(view).collect(),
+        }
+    }
+
     /// Equal for rows that mean the same. None for a row whose presence means nothing.
     fn key(&self, row: &Row) -> Option<Digest> {
         let own = match row.kind {
@@ -64,6 +106,8 @@ impl Side {
                 }
                 (_, SpanKind::Variable | SpanKind::Label | SpanKind::Comment | SpanKind::Internal) => state,
                 _ if matches!(span.link, Some(Link::Static(_))) => state,
+                // A long constant is named by its number, which moves. Its declaration is compared too.
+                _ if matches!(span.link, Some(Link::Object(_))) && span.text.starts_with("const_") => state,
                 _ if is_statement => digest((state, span.text)),
                 _ => state,
             }
@@ -75,7 +119,9 @@ impl SideBySide {
     /// The lines of one view.
     pub fn rows(&self, view: View) -> Vec<RowPair<'_>> {
         let [old, new] = self.sides.each_ref().map(|side| -> Vec<_> {
-            side.iter().flat_map(|side| side.listing.rows(view).map(|row| (row, side.key(&row)))).collect()
+            side.iter()
+                .flat_map(|side| side.rows(view).into_iter().map(|row| (row, side.key(&row))))
+                .collect()
         });
         let [(old_places, old_keys), (new_places, new_keys)] = [&old, &new].map(|rows| -> (Vec<_>, Vec<_>) {
             rows.iter().enumerate().filter_map(|(place, (_, key))| Some((place, (*key)?))).unzip()
@@ -103,10 +149,24 @@ impl SideBySide {
 impl Diff {
     /// The functions that start at these addresses.
     pub fn side_by_side(&self, old: &App, new: &App, addresses: (Option<u64>, Option<u64>)) -> SideBySide {
+        self.lined_up(old, new, addresses, true)
+    }
+
+    fn lined_up(
+        &self,
+        old: &App,
+        new: &App,
+        addresses: (Option<u64>, Option<u64>),
+        with_dart: bool,
+    ) -> SideBySide {
         let side = |app: &App, other: &App, address: Option<u64>, in_newer: &dyn Fn(Link) -> Option<Link>| {
             let (code, listing) = (app.program().code_at(address?)?, app.listing(address?)?);
+            let source = with_dart.then(|| app.decompile(Target::Function(listing.address()))).flatten();
+            let lines = source.iter().flat_map(|source| source.lines());
+            let dart: Vec<_> = lines.map(|line| DartRow::new(line, listing.address())).collect();
             let links = listing
                 .all_rows()
+                .chain(dart.iter().map(DartRow::row))
                 .flat_map(|row| row.spans.iter().chain(row.comment.iter()))
                 .filter_map(|span| span.link);
             Some(Side {
@@ -114,6 +174,7 @@ impl Diff {
                 shared: links.filter_map(|link| Some((link, in_newer(link)?))).collect(),
                 is_obfuscated: app.program().is_obfuscated() || other.program().is_obfuscated(),
                 listing,
+                dart,
             })
         };
         let from_older = |link| match link {
@@ -129,13 +190,26 @@ impl Diff {
         }
     }
 
-    /// The function, class, field or instruction of the newer build that a link into the older one stands for.
+    /// The function, class, field, variable or instruction of the newer build that a link into the older one stands for.
     pub(crate) fn follower<'a>(
         &'a self,
         old: &'a App,
         new: &'a App,
     ) -> impl FnMut(Link) -> Option<Link> + 'a {
         let mut instructions: HashMap<u64, HashMap<u64, u64>> = HashMap::new();
+        let mut instruction = move |address: u64| {
+            let start = old.function_at(address)?.address;
+            let moved = instructions.entry(start).or_insert_with(|| {
+                let both = self.lined_up(old, new, (Some(start), self.newer(start)), false);
+                let same = both.rows(View::Instructions).into_iter().filter(|line| !line.changed);
+                let same = same.filter_map(|line| line.old.zip(line.new));
+                let is_instruction = |row: &Row| row.kind == RowKind::Instruction;
+                same.filter(|(old, new)| is_instruction(old) && is_instruction(new))
+                    .map(|(old, new)| (old.address, new.address))
+                    .collect()
+            });
+            moved.get(&address).copied()
+        };
         move |link| match link {
             Link::Function(address) => self.newer(old.function_at(address)?.address).map(Link::Function),
             Link::Class(id) => self.classes.get(&ClassId(id)).map(|class| Link::Class(class.0)),
@@ -153,20 +227,27 @@ impl Diff {
                     Link::Field(after.0, offset.wrapping_add_signed(after_fields.start - before_fields.start))
                 })
             }
-            Link::Instruction(address) => {
-                let start = old.function_at(address)?.address;
-                let moved = instructions.entry(start).or_insert_with(|| {
-                    let both = self.side_by_side(old, new, (Some(start), self.newer(start)));
-                    let same = both.rows(View::Instructions).into_iter().filter(|line| !line.changed);
-                    let same = same.filter_map(|line| line.old.zip(line.new));
-                    let is_instruction = |row: &Row| row.kind == RowKind::Instruction;
-                    same.filter(|(old, new)| is_instruction(old) && is_instruction(new))
-                        .map(|(old, new)| (old.address, new.address))
-                        .collect()
-                });
-                moved.get(&address).copied().map(Link::Instruction)
+            Link::Instruction(address) => instruction(address).map(Link::Instruction),
+            Link::Local(before, number) => {
+                let (local, after) = (LocalNumber::from(number), self.newer(before)?);
+                local.owner(old.program(), before)?;
+                let moved = match local {
+                    // With a parameter more or fewer, any of the others can have moved.
+                    LocalNumber::Parameter(_) => {
+                        (parameter_count(old, before)? == parameter_count(new, after)?).then_some(local)?
+                    }
+                    LocalNumber::Variable { offset, ordinal } => {
+                        let offset = instruction(before + u64::from(offset))?.checked_sub(after)?;
+                        LocalNumber::Variable { offset: u32::try_from(offset).ok()?, ordinal }
+                    }
+                };
+                Some(Link::Local(after, moved.into()))
             }
             _ => None,
         }
     }
+}
+
+fn parameter_count(app: &App, address: u64) -> Option<usize> {
+    Some(Compiled::new(&app.analyzer, app.program().code_at(address)?)?.analysis.parameters.list.len())
 }

@@ -33,6 +33,18 @@ struct SavedFunction<'a> {
     signature: Line<'a>,
     partial: bool,
     rows: Vec<SavedRow<'a>>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    dart: Vec<SavedLine<'a>>,
+}
+
+#[derive(Serialize)]
+struct SavedLine<'a> {
+    indent: usize,
+    text: Line<'a>,
+    #[serde(skip_serializing_if = "<[_]>::is_empty")]
+    addresses: &'a [u64],
+    #[serde(skip_serializing_if = "Option::is_none")]
+    line: Option<u32>,
 }
 
 #[derive(Serialize)]
@@ -46,6 +58,8 @@ struct SavedRow<'a> {
     line: Option<u32>,
     #[serde(skip_serializing_if = "core::ops::Not::not")]
     folded: bool,
+    #[serde(skip_serializing_if = "core::ops::Not::not")]
+    branched_to: bool,
 }
 
 #[derive(Serialize)]
@@ -96,6 +110,13 @@ fn saved_function<'a>(passage: &'a Passage) -> SavedFunction<'a> {
         comment: (!row.comment.is_empty()).then_some(Line(row.comment)),
         line: row.line,
         folded: row.folded,
+        branched_to: row.branched_to,
+    });
+    let dart = passage.dart_lines().into_iter().map(|line| SavedLine {
+        indent: line.indent,
+        text: Line(line.spans),
+        addresses: line.addresses,
+        line: line.line,
     });
     SavedFunction {
         address: passage.function.address,
@@ -104,6 +125,7 @@ fn saved_function<'a>(passage: &'a Passage) -> SavedFunction<'a> {
         signature: Line(passage.listing.signature()),
         partial: passage.is_partial(),
         rows: rows.collect(),
+        dart: dart.collect(),
     }
 }
 
@@ -131,12 +153,12 @@ pub fn excerpt(app: &App, passages: &[Passage]) -> String {
     let functions: Vec<_> = passages.iter().map(saved_function).collect();
     let lines = functions.iter().flat_map(|function| {
         let rows = function.rows.iter().flat_map(|row| [Some(&row.text), row.comment.as_ref()]);
-        rows.flatten().chain([&function.signature])
+        rows.flatten().chain([&function.signature]).chain(function.dart.iter().map(|line| &line.text))
     });
     let mut seen = HashSet::new();
     let links = lines.flat_map(|line| line.0.iter()).filter_map(|span| span.link);
     let cards: Vec<_> = links
-        .filter(|&link| seen.insert(link))
+        .filter(|&link| !matches!(link, Link::Local(..)) && seen.insert(link))
         .filter_map(|link| Some((link, shortened(app.describe(link)?))))
         .collect();
     let info = app.info();

@@ -19,6 +19,7 @@ use crate::scan::{Fact, Scanned};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{Kind, field};
 use crate::snapshot::vm::ThreadFieldKind;
+use crate::source::LocalNumber;
 
 /// The rest of a longer list is counted.
 const MOST_ROWS: usize = 200;
@@ -93,8 +94,24 @@ impl Analyzer {
             Link::Static(number) => Some(self.static_card(StaticId::from_link(number))),
             Link::Thread(offset) => self.thread_card(i32::try_from(offset).ok()?),
             Link::Register(number) => self.register_card(Reg(number)),
-            Link::Instruction(_) | Link::Variable(_) | Link::Local(..) => None,
+            Link::Local(address, number) => self.local_card(address, number.into()),
+            Link::Instruction(_) | Link::Variable(_) => None,
         }
+    }
+
+    fn local_card(&self, address: u64, local: LocalNumber) -> Option<Card> {
+        let id = local.owner(&self.program, address)?;
+        let LocalNumber::Variable { offset, .. } = local else {
+            return Some(Card::new("Parameter", |out| self.write_code(out.plain("a parameter of "), id)));
+        };
+        let mut card = Card::new("Variable", |out| self.write_code(out.plain("a variable of "), id));
+        let at = address + u64::from(offset);
+        card.row("made at", |out| {
+            out.format(SpanKind::Label, Some(Link::Instruction(at)), format_args!("{at:#x}"));
+        });
+        let is_users = self.program.renames().locals.contains_key(&(address, local.into()));
+        card.text("name", if is_users { "from your notes" } else { "a description: a snapshot keeps none" });
+        Some(card)
     }
 
     fn function_card(&self, id: CodeId) -> Card {

@@ -48,6 +48,8 @@ pub enum View {
     Both,
     /// Every instruction.
     Instructions,
+    /// Decompiled Dart, in snippets and comparisons. A [`Listing`] has none, and gives its statements.
+    Dart,
 }
 
 /// One row of a listing.
@@ -157,8 +159,8 @@ impl Listing {
         let has_statements = self.rows.iter().any(|row| row.kind == RowKind::Statement);
         let view = if has_statements { view } else { View::Instructions };
         self.all_rows().filter(move |row| match (view, row.kind) {
-            (View::Statements, RowKind::Instruction | RowKind::Fold) => false,
-            (View::Statements, _) => !row.folded,
+            (View::Statements | View::Dart, RowKind::Instruction | RowKind::Fold) => false,
+            (View::Statements | View::Dart, _) => !row.folded,
             (View::Both, _) => !row.folded || row.branched_to,
             (View::Instructions, kind) => matches!(kind, RowKind::Instruction | RowKind::Label),
         })

@@ -9,6 +9,7 @@ use hashbrown::HashMap;
 use super::Notes;
 use crate::Link;
 use crate::program::{ClassId, CodeId, NameSource, Program, Rename, StaticId};
+use crate::source::LocalNumber;
 use crate::text::escape::escaped;
 
 /// In characters. A name is repeated wherever it is used.
@@ -69,6 +70,7 @@ impl Layer {
         self.classes.uncover(&mut renames.classes);
         self.fields.uncover(&mut renames.fields);
         self.statics.uncover(&mut renames.statics);
+        renames.locals.clear();
         renames.comments.clear();
         renames.own_packages.clear();
         Some(notes)
@@ -94,6 +96,10 @@ impl Layer {
             }
             Link::Static(number) => {
                 self.statics.cover(&mut program.renames_mut().statics, StaticId::from_link(number), rename)
+            }
+            Link::Local(address, number) => {
+                LocalNumber::from(number).owner(program, address)?;
+                program.renames_mut().locals.insert((address, number), rename);
             }
             _ => return None,
         }

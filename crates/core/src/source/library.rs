@@ -438,6 +438,7 @@ impl File<'_> {
         let (start, mut page) = (self.page.text.size(), self.page);
         body.text.spans().iter().for_each(|span| _ = page.text.copy(span));
         page.marks.extend(body.marks.into_iter().map(|(offset, mark)| (start + offset, mark)));
+        super::comments::place_comments(program, &mut page.marks);
         lay_out(&page.text, &page.marks)
     }
 }

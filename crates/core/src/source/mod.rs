@@ -4,11 +4,13 @@
 //! it is structured into statements, sugared, and printed with its closures in their places.
 
 mod captures;
+mod comments;
 mod conditions;
 mod declarations;
 mod flow;
 mod inline;
 mod library;
+mod local_number;
 mod objects;
 mod outline;
 pub mod print;
@@ -24,6 +26,7 @@ mod variables;
 pub use conditions::not;
 pub use flow::{Flow, Node, NodeId};
 pub use library::{Dart, Line, Member};
+pub use local_number::LocalNumber;
 pub use outline::Outline;
 pub use tree::*;
 pub use unit::{Compiled, Unit};

@@ -11,11 +11,9 @@ use super::{Printer, identifier};
 use crate::infer::Role;
 use crate::ir::{Allocation, Binary, Builtin, Callee, Op};
 use crate::listing::{Link, SpanKind};
-use crate::source::{Expr, Kind, LocalId, LocalKind};
+use crate::source::{Expr, Kind, LocalId, LocalKind, LocalNumber};
 
 const LONGEST_NAME: usize = 24;
-/// In a variable's number, these bits tell apart those that one instruction defines.
-const ORDINAL_BITS: u32 = 8;
 const VERBS: &[&str] = &[
     "get", "create", "build", "make", "read", "load", "parse", "fetch", "find", "compute", "to", "as",
     "lookup", "try",
@@ -73,7 +71,7 @@ fn result_of(member: &str) -> Option<String> {
     }
 }
 
-impl Printer<'_> {
+impl<'p> Printer<'p> {
     /// A description of a value.
     pub(super) fn describe(&self, value: &Expr) -> Option<String> {
         let (program, f) = (self.program, self.function()?);
@@ -172,8 +170,8 @@ impl Printer<'_> {
                 code.lifted.instructions.get(local.at as usize).map_or(0, |instruction| instruction.offset);
             let ordinal = ordinals.entry((local.function, offset)).or_default();
             self.names.numbers.push(match local.kind {
-                LocalKind::Parameter(index) => index.into(),
-                _ => (offset + 1).wrapping_shl(ORDINAL_BITS) | (*ordinal).min((1 << ORDINAL_BITS) - 1),
+                LocalKind::Parameter(index) => LocalNumber::Parameter(index.into()).into(),
+                _ => LocalNumber::Variable { offset, ordinal: *ordinal }.into(),
             });
             *ordinal += u32::from(
                 local.reads + local.assignments > 0 && !matches!(local.kind, LocalKind::Parameter(_)),
@@ -207,18 +205,17 @@ impl Printer<'_> {
         Some(Link::Local(address, *self.names.numbers.get(local.index())?))
     }
 
+    /// What the user's notes call it.
+    fn users_name(&self, local: LocalId) -> Option<&'p str> {
+        let Link::Local(address, number) = self.link_of(local)? else { return None };
+        Some(&self.program.renames().locals.get(&(address, number))?.name)
+    }
+
     /// Gives a variable its name, until the end of the scope. The user's own name comes before `wanted`.
     pub(super) fn declare(&mut self, local: LocalId, wanted: &[&str]) {
-        let own = self.link_of(local).and_then(|link| {
-            if let Link::Local(address, number) = link {
-                self.program.renames().locals.get(&(address, number))
-            } else {
-                None
-            }
-        });
+        let own = self.users_name(local);
         let hint = self.names.hints.get(&local).map(String::as_str).filter(|hint| !hint.is_empty());
         let choices: Vec<_> = own
-            .map(|own| own.name.as_str())
             .into_iter()
             .chain(wanted.iter().copied())
             .chain(hint.filter(|_| wanted.is_empty()))
@@ -274,6 +271,9 @@ impl Printer<'_> {
             );
             return self;
         }
+        if !self.names.given.contains_key(&local) && self.users_name(local).is_some() {
+            self.declare(local, &[]);
+        }
         if !self.names.given.contains_key(&local) {
             let role = |index: u16| {
                 self.within
@@ -295,7 +295,7 @@ impl Printer<'_> {
         let name = &self.names.given[&local];
         self.page.text.span(
             if name == "this" { SpanKind::Keyword } else { SpanKind::Variable },
-            link,
+            link.filter(|_| name != "this" || self.style != crate::source::Style::Dart),
             |text| text.push_str(name),
         );
         self

@@ -209,7 +209,7 @@ impl<'p> Printer<'p> {
                 .filter(|name| *name != *"<optimized out>")
                 .map(|_| program.identifier(parameter.name));
             match own {
-                _ if parameter.role == Role::This => self.give(local, "self".into()),
+                _ if parameter.role == Role::This => self.declare(local, &["self"]),
                 Some(name) => self.declare(local, &[name.trim_start_matches('_')]),
                 None => self.declare(local, &[&format!("arg{position}")]),
             }
