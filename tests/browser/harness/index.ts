@@ -24,7 +24,15 @@ export interface Site extends Host {
 const SINGLE_FILE = pathToFileURL(`${DIST}/dartscope.html`).href;
 const BREACH = "policy breached:";
 
-export const test = base.extend<{ site: Site }, { browserIsInstalled: undefined }>({
+interface Fixtures {
+  site: Site;
+  /** The view that the visitor chose last time. Most tests read statements and instructions. Null is a new visitor. */
+  storedView: string | null;
+}
+
+export const test = base.extend<Fixtures, { browserIsInstalled: undefined }>({
+  storedView: ["both", { option: true }],
+
   browserIsInstalled: [
     async ({ browserName }, use) => {
       base.skip(browserName === "firefox" && !findFirefox(), "Firefox is not installed");
@@ -33,7 +41,7 @@ export const test = base.extend<{ site: Site }, { browserIsInstalled: undefined 
     { scope: "worker", auto: true },
   ],
 
-  site: async ({ context, page }, use) => {
+  site: async ({ context, page, storedView }, use) => {
     const served = await host(DIST);
     const browserRequests: string[] = [];
     const problems: string[] = [];
@@ -45,6 +53,13 @@ export const test = base.extend<{ site: Site }, { browserIsInstalled: undefined 
         console.error(`${breach} ${event.effectiveDirective} ${event.blockedURI}`);
       });
     }, BREACH);
+    await context.addInitScript((view) => {
+      try {
+        if (view) localStorage["dartscope-settings"] ??= JSON.stringify({ version: 1, view });
+      } catch {
+        // A blank page has no storage.
+      }
+    }, storedView);
 
     const open = async (build: Build = "hosted"): Promise<void> => {
       await page.goto(build === "hosted" ? served.url : SINGLE_FILE);
