@@ -78,6 +78,9 @@ test("shows what changed since an earlier build, and carries its notes over", as
   await expect(view).toContainText("Before: _TicTacToeAppState._minimax");
   await expect(view.locator(".half.added").first()).toBeVisible();
 
+  await view.getByRole("button", { name: "Dart", exact: true }).click();
+  await expect(view.locator(".half.added", { hasText: /;$|\{$/ }).first()).toBeVisible();
+
   await view.getByRole("button", { name: "Carry 1 note over" }).click();
   await expect(view.getByRole("status")).toHaveText("Carried 1 note.");
   await view.getByRole("button", { name: "Go to the function" }).click();

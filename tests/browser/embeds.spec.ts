@@ -97,6 +97,43 @@ test("a version 1 excerpt has cards, folds, highlights and links", async ({ page
   await expect(page.getByRole("button", { name: "new RegExp", pressed: true })).toBeVisible();
 });
 
+test("an excerpt without Dart shows its statements instead, and a theme holds on any page", async ({
+  page,
+  site,
+}) => {
+  await visitBlog(
+    page,
+    site,
+    '<dartscope-listing src="saved.json" view="dart" theme="dark"></dartscope-listing>',
+  );
+  await expect(page.locator(".views .choice")).toHaveText(["statements", "both", "instructions"]);
+  await expect(page.locator(".row-statement").first()).toBeVisible();
+  await expect(page.locator(".frame")).toHaveCSS("color-scheme", "dark");
+});
+
+test("a folded label shows beside the instruction that branches to it", async ({ page, site }) => {
+  const row = (kind: string, address: number, text: string, more = {}) => ({
+    kind,
+    address,
+    text: [text],
+    ...more,
+  });
+  const rows = [
+    row("statement", 4, "f()"),
+    row("fold", 8, "slow path"),
+    row("instruction", 8, "before", { folded: true }),
+    row("label", 12, "L1:", { folded: true, branched_to: true }),
+    row("instruction", 12, "after", { folded: true }),
+  ];
+  const json = JSON.stringify({ dartscope_excerpt: 1, functions: [{ rows }] });
+  await visitBlog(page, site, '<dartscope-listing src="label.json"></dartscope-listing>', {
+    "label.json": json,
+  });
+  await expect(page.locator(".code:visible")).toHaveText(["f()", "slow path", "L1:"]);
+  await page.getByRole("button", { name: "slow path" }).click();
+  await expect(page.locator(".code:visible")).toHaveText(["f()", "slow path", "before", "L1:", "after"]);
+});
+
 test("an excerpt is only ever text, and a bad one leaves the fallback", async ({ page, site }) => {
   const markup = "<img src=x onerror=alert(1)>\u202e";
   const hostile = {

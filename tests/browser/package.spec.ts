@@ -53,7 +53,9 @@ test("lists, disassembles and cross-references in Node", () => {
         notes: app.disassemble(found.address).flatMap(({ notes }) => notes),
         users: app.references({ string: ${JSON.stringify(PATTERN)} }).map(({ name }) => name),
         text: app.text([found.name]),
+        dart: [found.name, "StateError", found.library].map((target) => app.decompile(target)),
         failures: [
+          await failure(() => app.decompile("nothing")),
           await failure(() => app.disassemble("nothing")),
           await failure(() => open("app.so")),
           await failure(() => open(readFileSync("app.so"), { notes: "{}" })),
@@ -72,8 +74,15 @@ test("lists, disassembles and cross-references in Node", () => {
   expect(result.notes).toContainEqual(expect.objectContaining({ kind: "pool", string: PATTERN }));
   expect(result.users).toEqual(["_microsoftFilterStart"]);
   expect(result.text).toContain("caseSensitive");
+  expect(result.dart).toEqual(
+    [/RegExp\(/, /class StateError extends Error \{/, /_microsoftFilterStart = RegExp\(/].map(
+      expect.stringMatching,
+    ),
+  );
   expect(result.failures).toEqual(
-    [/No function/, /a file's content/, /notes file/, /closed/].map(expect.stringMatching),
+    [/No function, class or library/, /No function/, /a file's content/, /notes file/, /closed/].map(
+      expect.stringMatching,
+    ),
   );
 });
 

@@ -74,6 +74,8 @@ export interface App {
   disassemble(target: Target): Instruction[];
   /** The places that use a function, or exactly this string. */
   references(target: Target | { string: string }): Reference[];
+  /** A function, a class by its name, or a library by its URL, as Dart. Its wording can change. Throws for a stub. */
+  decompile(target: Target): string;
   /** Annotated listings for people to read. Their layout can change. */
   text(targets: Target[]): string;
   /** JSON for `<dartscope-listing>`. */

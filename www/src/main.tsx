@@ -10,6 +10,7 @@ import "./styles/controls.css";
 import "./styles/layout.css";
 import "./styles/lists.css";
 import "./styles/code.css";
+import "./styles/dart.css";
 import "./styles/overlays.css";
 import "./styles/welcome.css";
 import "./styles/files.css";

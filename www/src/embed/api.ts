@@ -93,6 +93,23 @@ class App implements Public.App {
     return JSON.parse(this.#library.references(links));
   }
 
+  decompile(target: Public.Target): string {
+    const library = typeof target === "string" ? this.#library.library_dart(target) : undefined;
+    if (library !== undefined) return library;
+    const classes =
+      typeof target === "string" ? this.classes(target).filter(({ name }) => name === target) : [];
+    if (classes.length > 0) return classes.map(({ id }) => this.#library.class_dart(id)).join("\n");
+    const found = this.find(target);
+    if (found.length === 0) throw new Error(`No function, class or library matches ${target}.`);
+    // A function shares its name with its tear-off, which only calls it.
+    const proper = found.filter(({ kind }) => kind !== "tear-off");
+    const sources = (proper.length > 0 ? proper : found).flatMap(
+      ({ address }) => this.#library.function_dart(address) ?? [],
+    );
+    if (sources.length === 0) throw new Error(`${target} is one of the VM's stubs, which have no Dart.`);
+    return sources.join("\n");
+  }
+
   text(targets: Public.Target[]): string {
     return this.#snippet("text", targets);
   }

@@ -28,15 +28,16 @@ export function fragment(children: Iterable<Node | string>): DocumentFragment {
   return all;
 }
 
-/** `decorate` is given each span that has a link. */
+/** `decorate` is given each span that has a link. `mark` goes before what is inferred. */
 export function paint(
   spans: Span[],
   decorate?: (element: HTMLElement, link: string) => void,
+  mark = "≈",
 ): DocumentFragment {
   return fragment(
     spans.map((span) => {
       if (span.kind === "plain" && !span.link && !span.inferred) return span.text;
-      const element = make("span", `is-${span.kind}`, span.inferred ? `≈${span.text}` : span.text);
+      const element = make("span", `is-${span.kind}`, span.inferred ? mark + span.text : span.text);
       if (span.inferred) element.title = "Inferred, so it could be wrong";
       if (span.link) decorate?.(element, span.link);
       return element;

@@ -4,6 +4,7 @@ const VERSION = 1;
 const LONGEST_TEXT = 32 << 20;
 /** Rows, spans and cards together. A page would stall on more. */
 const MOST_PARTS = 500_000;
+const DEEPEST_INDENT = 240;
 const UNSAFE = /[\p{Cc}\p{Cf}\p{Zl}\p{Zp}]/gu;
 
 export interface Span {
@@ -20,6 +21,15 @@ export interface Row {
   comment: Span[];
   line: number;
   folded: boolean;
+  /** For a folded label, whether an instruction outside the folds goes to it. */
+  branchedTo: boolean;
+}
+
+export interface DartLine {
+  indent: number;
+  text: Span[];
+  addresses: number[];
+  line: number;
 }
 
 export interface SavedFunction {
@@ -29,6 +39,8 @@ export interface SavedFunction {
   signature: Span[];
   partial: boolean;
   rows: Row[];
+  /** Empty for a stub, and in an excerpt from before there was Dart. */
+  dart: DartLine[];
 }
 
 export interface Card {
@@ -95,6 +107,17 @@ class Reader {
       comment: this.line(row.comment),
       line: count(row.line),
       folded: row.folded === true,
+      branchedTo: row.branched_to === true,
+    };
+  }
+
+  dartLine(value: unknown): DartLine {
+    const line = fields(value);
+    return {
+      indent: Math.min(count(line.indent), DEEPEST_INDENT),
+      text: this.line(line.text),
+      addresses: this.list(line.addresses).map(count),
+      line: count(line.line),
     };
   }
 
@@ -107,6 +130,7 @@ class Reader {
       signature: this.line(saved.signature),
       partial: saved.partial === true,
       rows: this.list(saved.rows).map((row) => this.row(row)),
+      dart: this.list(saved.dart).map((line) => this.dartLine(line)),
     };
   }
 

@@ -1,4 +1,4 @@
-/** `<dartscope-listing src view highlight>`: shows a saved excerpt. */
+/** `<dartscope-listing src view highlight theme>`: shows a saved excerpt. */
 
 import { attachShell, define, download, problem } from "./dom.ts";
 import { addressesIn, type Excerpt, parseExcerpt } from "./excerpt.ts";

@@ -3,10 +3,10 @@
 import { button, fragment, make, paint } from "./dom.ts";
 import type { Excerpt, SavedFunction } from "./excerpt.ts";
 import { HoverCard } from "./hover-card.ts";
-import { paintRows, revealRow, VIEWS, type View } from "./rows.ts";
+import { paintDart, paintRows, revealRow, VIEWS, type View } from "./rows.ts";
 
 /** Links that are too many to stop at with the keyboard, and whose other uses light up. */
-const VALUE_LINK = /^(reg|var):/;
+const VALUE_LINK = /^(reg|var|local):/;
 
 function choice(label: string, chosen: boolean, choose: () => void): HTMLButtonElement {
   return Object.assign(button("choice", label, choose), { ariaPressed: String(chosen) });
@@ -51,7 +51,10 @@ export class Panel {
 
   #paint(excerpt: Excerpt, saved: SavedFunction): void {
     const hasStatements = saved.rows.some((row) => row.kind === "statement");
-    const view = hasStatements ? this.view : "instructions";
+    const offered = VIEWS.filter((name) => name !== "dart" || saved.dart.length > 0);
+    const view = hasStatements
+      ? (offered.find((name) => name === this.view) ?? "statements")
+      : "instructions";
     const repaint = (other: SavedFunction, group: string): void => {
       this.#paint(excerpt, other);
       this.element.querySelector<HTMLElement>(`.${group} [aria-pressed=true]`)?.focus();
@@ -59,7 +62,7 @@ export class Panel {
     const tabs = excerpt.functions.map((other) =>
       choice(other.name, other === saved, () => repaint(other, "tabs")),
     );
-    const views = VIEWS.map((name) =>
+    const views = offered.map((name) =>
       choice(name, name === view, () => {
         this.view = name;
         repaint(saved, "views");
@@ -70,7 +73,8 @@ export class Panel {
     title.append(make("div", "facts", facts.join(" · ")));
 
     const decorate = (element: HTMLElement, link: string): void => this.#decorate(element, link);
-    const rows = paintRows(saved.rows, { view, isHighlighted: this.isHighlighted, decorate });
+    const options = { view, isHighlighted: this.isHighlighted, decorate };
+    const rows = view === "dart" ? paintDart(saved.dart, options) : paintRows(saved.rows, options);
     this.#card.hide();
     this.#scroller.ariaLabel = `Code of ${saved.name}`;
     this.#scroller.replaceChildren(make("div", `rows view-${view}`, rows));

@@ -1,9 +1,9 @@
 /** The rows of one function in one view. */
 
 import { button, fragment, make, paint } from "./dom.ts";
-import type { Row } from "./excerpt.ts";
+import type { DartLine, Row } from "./excerpt.ts";
 
-export const VIEWS = ["statements", "both", "instructions"] as const;
+export const VIEWS = ["dart", "statements", "both", "instructions"] as const;
 export type View = (typeof VIEWS)[number];
 
 export interface RowOptions {
@@ -36,7 +36,9 @@ function paintRow(row: Row, options: RowOptions, code: Node): HTMLElement {
 
 class Fold {
   readonly button: HTMLButtonElement;
-  readonly content = make("div", "folded");
+  /** Where its next row goes. */
+  content = make("div", "folded");
+  readonly #parts = [this.content];
 
   constructor(row: Row) {
     this.button = button("fold", paint(row.text), () => this.setOpen(this.button.ariaExpanded !== "true"));
@@ -45,7 +47,13 @@ class Fold {
 
   setOpen(open: boolean): void {
     this.button.ariaExpanded = String(open);
-    this.content.hidden = !open;
+    for (const part of this.#parts) part.hidden = !open;
+  }
+
+  addPart(): HTMLElement {
+    this.content = Object.assign(make("div", "folded"), { hidden: this.content.hidden });
+    this.#parts.push(this.content);
+    return this.content;
   }
 }
 
@@ -62,20 +70,45 @@ export function paintRows(rows: Row[], options: RowOptions): DocumentFragment {
     const code = paint(row.text, row.kind === "label" ? undefined : options.decorate);
     const element = paintRow(row, options, code);
     if (!row.folded) fold = undefined;
-    if (fold) {
+    if (fold && row.branchedTo) {
+      // It stands outside the fold, whose rest goes after it.
+      painted.push(element, fold.addPart());
+    } else if (fold) {
       fold.content.append(element);
       if (element.classList.contains("highlighted")) fold.setOpen(true);
-    } else if (!row.folded || row.kind !== "label" || options.view === "instructions") {
+    } else if (!row.folded || row.branchedTo || row.kind !== "label" || options.view === "instructions") {
       painted.push(element);
     }
   }
   return fragment(painted);
 }
 
+export function paintDart(lines: DartLine[], { isHighlighted, decorate }: RowOptions): DocumentFragment {
+  return fragment(
+    lines.map(({ indent, text, addresses, line }) => {
+      // A mark before an inferred name would stop it being Dart.
+      const code = make("span", "code", " ".repeat(indent), paint(text, decorate, ""));
+      code.style.setProperty("--indent", String(indent));
+      const element = make("div", "row row-dart", make("span", "line", line ? String(line) : ""), code);
+      if (addresses.length > 0) element.dataset.address = String(addresses.reduce((a, b) => Math.max(a, b)));
+      element.classList.toggle("highlighted", addresses.some(isHighlighted));
+      return element;
+    }),
+  );
+}
+
 /** The row at `address` or the first one after it, with its fold opened. */
 export function revealRow(rows: HTMLElement, address: number): HTMLElement | undefined {
   const all = [...rows.querySelectorAll<HTMLElement>(".row")];
-  const row = all.find((element) => Number(element.dataset.address) >= address);
-  row?.closest(".folded[hidden]")?.previousElementSibling?.querySelector("button")?.click();
+  const addressOf = (element: HTMLElement): number => Number(element.dataset.address);
+  const later = all.filter((element) => addressOf(element) >= address);
+  // Lines of Dart are not in the order of their addresses.
+  const [row] = rows.querySelector(".view-dart") ? later.sort((a, b) => addressOf(a) - addressOf(b)) : later;
+  if (row?.closest(".folded[hidden]"))
+    all
+      .slice(0, all.indexOf(row))
+      .findLast((other) => other.matches(".row-fold"))
+      ?.querySelector("button")
+      ?.click();
   return row;
 }

@@ -1,4 +1,4 @@
-/** `<dartscope-viewer src function view arch notes>`: the analyser on a hosted file, loaded when the reader asks. */
+/** `<dartscope-viewer src function view arch notes theme>`: the analyser on a hosted file, loaded when the reader asks. */
 
 import type { Arch } from "../../package/index.js";
 import { attachShell, button, define, download, make, problem } from "./dom.ts";

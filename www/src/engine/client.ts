@@ -97,6 +97,11 @@ export class Client {
     return found && { facts: found[0], listing: found[1] };
   }
 
+  /** The file that has the function at an address. A stub has none. */
+  dart(address: number): Promise<model.Dart | null> {
+    return this.ask("dart", BigInt(address)).then(JSON.parse);
+  }
+
   class(id: number): Promise<model.ClassDetails | null> {
     return this.ask("class", id).then(JSON.parse);
   }

@@ -13,13 +13,26 @@ export interface Span {
 }
 
 export interface Row {
-  kind: "label" | "statement" | "instruction" | "fold";
+  kind: "label" | "statement" | "instruction" | "fold" | "dart";
   address: number;
   spans: Span[];
   comment?: Span[];
   line?: number;
   target?: number;
   folded?: boolean;
+  branched_to?: boolean;
+  /** For a line of Dart: those of its effects, and of the functions that start on it. */
+  addresses?: number[];
+}
+
+export interface Member {
+  address: number;
+  lines: { start: number; end: number };
+}
+
+export interface Dart {
+  lines: { indent: number; spans: Span[]; addresses?: number[]; line?: number }[];
+  members: Member[];
 }
 
 export interface Block {

@@ -8,9 +8,11 @@ import { classLink, functionLink, numberIn } from "../logic/links.ts";
 import { VIEWS } from "../logic/route.ts";
 import { showShare } from "../share/share-dialog.tsx";
 import { canShowBytes, showsBytes, toggleBytes } from "../state/bytes.ts";
-import { code, followed, missing } from "../state/code.ts";
+import { code, dart, foldedMembers, followed, isBusy, missing } from "../state/code.ts";
 import * as commands from "../state/commands.tsx";
+import { toggleAllMembers } from "../state/folding.ts";
 import { adjust, base, route } from "../state/navigation.ts";
+import { chooseView } from "../state/views.ts";
 import { Choices } from "../ui/choices.tsx";
 import { useAnswer } from "../ui/hooks.ts";
 import { IconButton } from "../ui/icon.tsx";
@@ -48,8 +50,11 @@ function Heading({ facts, listing }: Code): JSX.Element {
     facts.name_reason,
     listing.limitation,
   ];
+  const remark = remarks.filter(Boolean).join(" ");
+  // Over Dart it changes as the cursor moves, so it keeps one height.
+  const isSteady = dart.value !== undefined;
   return (
-    <div class="heading">
+    <div class={isSteady ? "heading steady" : "heading"}>
       <h2 class="mono">
         <Spans
           spans={alias ? [{ kind: "function", text: alias, inferred: isInferred(alias) }] : listing.signature}
@@ -72,8 +77,13 @@ function Heading({ facts, listing }: Code): JSX.Element {
           0x{rebased(facts.address, base.value)}
           {base.value > 0n && " (rebased)"}
         </button>
+        {isSteady && remark && (
+          <span class="heading-remark shrinks" title={remark}>
+            {remark}
+          </span>
+        )}
       </p>
-      {remarks.some(Boolean) && <p class="heading-remark">{remarks.filter(Boolean).join(" ")}</p>}
+      {!isSteady && remark && <p class="heading-remark">{remark}</p>}
     </div>
   );
 }
@@ -84,13 +94,7 @@ function Tools({ facts, listing }: Code): JSX.Element {
   const link = functionLink(facts.address);
   return (
     <div class="tools">
-      <Choices
-        label="View"
-        class="segments"
-        names={VIEWS}
-        chosen={view}
-        choose={(view) => adjust({ view })}
-      />
+      <Choices label="View" class="segments" names={VIEWS} chosen={view} choose={chooseView} />
       <IconButton
         icon="graph"
         label="Graph"
@@ -100,13 +104,23 @@ function Tools({ facts, listing }: Code): JSX.Element {
         disabled={listing.blocks.length === 0}
         onClick={() => adjust({ graph: !graph })}
       />
-      <IconButton
-        icon="bytes"
-        label="Bytes"
-        pressed={showsBytes.value}
-        disabled={!canShowBytes.value}
-        onClick={toggleBytes}
-      />
+      {dart.value ? (
+        <IconButton
+          icon="fold"
+          label="Fold members"
+          shortcut="Z"
+          pressed={foldedMembers.value.size > 0}
+          onClick={toggleAllMembers}
+        />
+      ) : (
+        <IconButton
+          icon="bytes"
+          label="Bytes"
+          pressed={showsBytes.value}
+          disabled={!canShowBytes.value}
+          onClick={toggleBytes}
+        />
+      )}
       <span class="spacer" />
       <IconButton
         icon="references"
@@ -132,13 +146,14 @@ export function FunctionView(): JSX.Element {
     if (document.activeElement === document.body)
       document.getElementById("code")?.focus({ preventScroll: true });
   });
+  if (!shown && isBusy.value) return <p class="placeholder late">Decompiling…</p>;
   if (!shown) return <p class="placeholder">{missing.value}</p>;
   return (
     <>
       <Heading {...shown} />
       <Tools {...shown} />
       {!isGraph && <FindInListing />}
-      {isGraph ? <GraphView /> : <ListingView />}
+      {isGraph ? <GraphView /> : <ListingView key={dart.value ? "dart" : "listing"} />}
     </>
   );
 }

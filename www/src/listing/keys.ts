@@ -23,7 +23,8 @@ function explain(within: Element): void {
     state.cursorRow.value,
     within.querySelector(".picked") ?? within.querySelector(".selected"),
   ];
-  if (row && element) showCard(state.lit.value ?? sourceLink(row.address), element, true);
+  if (row && element && (row.address || state.lit.value))
+    showCard(state.lit.value ?? sourceLink(row.address), element, true);
 }
 
 /** `next` is the position that the key moves to, if it is one that does. */

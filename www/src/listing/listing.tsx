@@ -1,4 +1,4 @@
-/** A function as rows. Only those in view are drawn. */
+/** A function as rows, or its library as lines of Dart. Only those in view are drawn. */
 
 import type { JSX } from "preact";
 import { useEffect, useLayoutEffect, useMemo } from "preact/hooks";
@@ -10,6 +10,7 @@ import { columnsOf } from "../logic/rows.ts";
 import { noteIn } from "../notes/edits.ts";
 import { bytesCell, bytesWidth } from "../state/bytes.ts";
 import * as state from "../state/code.ts";
+import { toggleMember } from "../state/folding.ts";
 import { base } from "../state/navigation.ts";
 import { notes } from "../state/notes.ts";
 import { closeCard } from "../state/overlays.ts";
@@ -18,10 +19,12 @@ import { useScroller } from "../ui/hooks.ts";
 import { Icon } from "../ui/icon.tsx";
 import { Spans } from "../ui/spans.tsx";
 import { Arrows } from "./arrows.tsx";
+import { DartGutter, isMemberOpen } from "./dart-gutter.tsx";
 import { onCodeKey } from "./keys.ts";
-import { clickRow, LINE_HEIGHT, RowText, rowClass } from "./row.tsx";
+import { clickRow, LINE_HEIGHT, RowText, rowClass, UNPICKABLE } from "./row.tsx";
 
-const UNPICKABLE = { pick: (): void => undefined };
+/** The lines left in view above a member that is arrived at. */
+const LINES_ABOVE = 2;
 
 function Gutter({ row }: { row: Row }): JSX.Element {
   const isBeneath = state.view.value === "both" && row.kind !== "statement";
@@ -77,14 +80,24 @@ export function ListingView(): JSX.Element {
     };
   }, [rows, shown]);
 
-  const address = state.code.value?.facts.address;
+  const file = state.dart.value;
+  // In Dart the function changes as the cursor moves, and the text stays.
+  const address = file ? undefined : state.code.value?.facts.address;
   useMemo(() => scroller.reveal(0, true), [address]);
   useMemo(() => scroller.reveal(position, true), [state.view.value]);
-  useMemo(() => scroller.reveal(position, state.cursor.value.jumped), [state.cursor.value]);
+  useMemo(() => {
+    const { row, jumped } = state.cursor.value;
+    if (jumped && file?.members.some(({ lines }) => lines.start === row))
+      scroller.start(position - LINES_ABOVE);
+    else scroller.reveal(position, jumped);
+  }, [state.cursor.value]);
   useLayoutEffect(() => {
     scroller.ref.current?.querySelector(".picked")?.scrollIntoView({ block: "nearest", inline: "nearest" });
   }, [state.cursor.value]);
-  useEffect(() => void scroller.ref.current?.scrollTo({ left: 0 }), [address]);
+  const arrival = file && state.cursor.value.jumped ? state.cursor.value : undefined;
+  useEffect(() => {
+    if (!file || arrival) scroller.ref.current?.scrollTo({ left: 0 });
+  }, [address, arrival]);
 
   const end = Math.min(scroller.range[1], shown.length);
   const first = Math.min(scroller.range[0], end);
@@ -101,11 +114,15 @@ export function ListingView(): JSX.Element {
       onClick: (event: MouseEvent) => clickRow(event, row, index),
     } as const;
     const isOpen = state.openFolds.value.has(index);
+    const isExpanded = file ? isMemberOpen(index) : row.kind === "fold" ? isOpen : undefined;
     return (
       <div key={index} {...attributes}>
-        <div {...({ role: "gridcell", "aria-expanded": row.kind === "fold" ? isOpen : undefined } as const)}>
-          <Gutter row={row} />
+        <div {...({ role: "gridcell", "aria-expanded": isExpanded } as const)}>
+          {file ? <DartGutter {...{ row, index }} /> : <Gutter row={row} />}
           <RowText {...{ row, index, isOpen }} lit={state.lit.value} picked={state.pickedSpan.value} />
+          {file && isExpanded === false && (
+            <span {...{ class: "elision", onClick: () => toggleMember(index) }}>…</span>
+          )}
         </div>
       </div>
     );
@@ -114,7 +131,8 @@ export function ListingView(): JSX.Element {
     id: "code",
     role: "grid",
     tabIndex: 0,
-    "aria-label": "Listing",
+    "aria-label": file ? "Dart" : "Listing",
+    "aria-busy": state.isBusy.value,
     "aria-rowcount": shown.length,
     "aria-multiselectable": true,
     "aria-activedescendant": position >= first && position < end ? `row-${position}` : undefined,

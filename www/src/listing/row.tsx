@@ -8,6 +8,8 @@ import { Icon } from "../ui/icon.tsx";
 import { Spans } from "../ui/spans.tsx";
 
 export const LINE_HEIGHT = 20;
+/** For links in the gutter, which the cursor does not stop at. */
+export const UNPICKABLE = { pick: (): void => undefined };
 
 export interface RowProps {
   row: Row;

@@ -33,6 +33,11 @@ const among =
 
 export const isPlace = among("fn", "at", "class");
 export const isData = among("object", "pool", "field", "static");
-export const isLocal = among("reg", "var");
+export const isLocal = among("reg", "var", "local");
 export const hasReferences = among("fn", "class", "object", "args", "pool", "field", "static");
-export const canBeRenamed = among("fn", "class", "field", "static");
+export const canBeRenamed = among("fn", "class", "field", "static", "local");
+
+/** The function that a link to a variable of Dart is in. */
+export function ownerOf(link: Link): Link | undefined {
+  return kindOf(link) === "local" ? `fn:${link.split(":")[1]}` : undefined;
+}

@@ -11,6 +11,12 @@ test("a fragment reads back as it was written", () => {
     expect(formatRoute(parseRoute(fragment))).toBe(fragment);
 });
 
+test("a link to a place keeps its view, whatever the visitor prefers", () => {
+  const fragments = ["", "#list=pool", "#app=0a1b2c3d", "#show=fn:0x10", "#view=statements"];
+  const views = fragments.map((fragment) => parseRoute(fragment, "dart").view);
+  expect(views).toEqual(["dart", "dart", "both", "both", "statements"]);
+});
+
 test("whatever else a fragment holds is dropped", () => {
   expect(formatRoute(parseRoute('#show=fn:"]&view=other&list=__proto__&app=%&later=1'))).toBe("#");
 });

@@ -2,7 +2,7 @@
 
 import type { Link } from "../engine/model.ts";
 
-export const VIEWS = ["statements", "both", "instructions"] as const;
+export const VIEWS = ["dart", "statements", "both", "instructions"] as const;
 export type View = (typeof VIEWS)[number];
 export const LISTS = ["functions", "classes", "strings", "pool", "assets", "notes"] as const;
 export type ListName = (typeof LISTS)[number];
@@ -20,13 +20,15 @@ export interface Route {
   list: ListName;
 }
 
-export function parseRoute(fragment: string): Route {
+/** `preferred` is the view for a fragment that leads to no place. One that does and names no view means both. */
+export function parseRoute(fragment: string, preferred: View = "both"): Route {
   const fields = new URLSearchParams(fragment.replace(/^#/, ""));
   const link = (name: string): Link | undefined => fields.get(name)?.match(/^[a-z]+(:[\da-fx]+)+$/)?.[0];
+  const isPlace = fields.has("app") || fields.has("show");
   return {
     app: fields.get("app")?.match(/^[\da-f]+$/)?.[0],
     show: link("show"),
-    view: VIEWS.find((view) => view === fields.get("view")) ?? "both",
+    view: VIEWS.find((view) => view === fields.get("view")) ?? (isPlace ? "both" : preferred),
     graph: fields.has("graph"),
     refs: link("refs"),
     calls: link("calls"),

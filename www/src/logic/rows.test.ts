@@ -22,6 +22,12 @@ test("each view has its rows, and an opened fold adds only its own", () => {
   expect(shownRows(ROWS, "instructions", new Set())).toEqual([1, 2, 3, 4, 6, 7, 9]);
 });
 
+test("a folded label shows beside the instruction that branches to it", () => {
+  const rows = ROWS.with(2, row("label", 4, { folded: true, branched_to: true }));
+  expect(shownRows(rows, "both", new Set())).toEqual([0, 2, 4, 5, 6, 7, 8]);
+  expect(shownRows(rows, "statements", new Set())).toEqual([4, 5]);
+});
+
 test("code without statements shows its instructions", () => {
   expect(effectiveView(ROWS, "statements")).toBe("statements");
   expect(effectiveView([row("instruction", 0)], "statements")).toBe("instructions");

@@ -1,7 +1,7 @@
 /** Which rows of a listing show, and finding one's way among them. Rows are named by their index. */
 
 import type { Link, Row, Span } from "../engine/model.ts";
-import { markedText, rebased } from "./format.ts";
+import { markedText, rebased, textOf } from "./format.ts";
 import type { View } from "./route.ts";
 
 /** Code without statements shows its instructions in every view. */
@@ -12,12 +12,13 @@ export function effectiveView(rows: Row[], view: View): View {
 export function shownRows(rows: Row[], view: View, openFolds: ReadonlySet<number>): number[] {
   const shown: number[] = [];
   let inOpenFold = false;
-  rows.forEach(({ kind, folded }, index) => {
+  rows.forEach(({ kind, folded, branched_to }, index) => {
     if (!folded) inOpenFold = kind === "fold" && openFolds.has(index);
     const isMachine = kind === "instruction" || kind === "fold";
     const shows = {
+      dart: kind === "dart",
       statements: !isMachine && !folded,
-      both: !folded || inOpenFold,
+      both: !folded || branched_to || inOpenFold,
       instructions: kind === "instruction" || kind === "label",
     };
     if (shows[view]) shown.push(index);
@@ -59,6 +60,7 @@ export function columnsOf({ spans, comment }: Row): number {
 /** Rows as text for the clipboard. */
 export function plainText(rows: Row[], base: bigint, before: (row: Row) => string = () => ""): string {
   const line = (row: Row): string => {
+    if (row.kind === "dart") return `${textOf(row.spans)}\n`;
     const address = rebased(row.address, base);
     const margin = row.kind === "instruction" ? `${address}    ` : " ".repeat(address.length + 2);
     const code = row.comment

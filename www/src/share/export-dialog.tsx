@@ -34,6 +34,13 @@ function offers({ notebook }: Opened): Offer[] {
     addresses,
   });
   return [
+    { format: "dart", title: "Dart sources", about: "Every library, decompiled", ending: ".dart.zip" },
+    {
+      format: "own dart",
+      title: "Own Dart sources",
+      about: "Only the app's own packages",
+      ending: ".own.dart.zip",
+    },
     {
       format: "listing",
       title: "Listing",

@@ -23,6 +23,7 @@ function previewOf({ request: { form, attributes }, code, html, excerpt }: Snipp
   if (form === "live") {
     const host = document.createElement("div");
     host.append(staticForm(html));
+    if (attributes.theme) host.setAttribute("theme", attributes.theme);
     const bar = invitation(attributes.src ?? "", () => undefined);
     attachShell(host).frame.append(Object.assign(bar, { inert: true }));
     return host;

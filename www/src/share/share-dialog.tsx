@@ -22,12 +22,15 @@ import {
   hex,
   makeSnippet,
   passageOf,
+  passagesIn,
   type Request,
   type Snippet,
 } from "./snippets.ts";
 
 const SCOPES = ["function", "selection"] as const;
 type Scope = (typeof SCOPES)[number];
+const THEMES = ["auto", "light", "dark"] as const;
+type Theme = (typeof THEMES)[number];
 
 const ABOUT: Record<Form, string> = {
   HTML: "Inline styles and no script, for any blog engine.",
@@ -76,21 +79,30 @@ function Actions({ app, snippet }: { app: Opened; snippet: Snippet }): JSX.Eleme
 
 function ShareDialog({ app, code: { facts, listing } }: { app: Opened; code: Code }): JSX.Element {
   const selected = state.selectedRows.peek();
-  const hasSelection = selected.length > 1;
+  const [file, { row, anchor }] = [state.dart.peek(), state.cursor.peek()];
+  const range = passageOf(selected);
+  const parts = file ? passagesIn(file, Math.min(row, anchor), Math.max(row, anchor)) : [range];
+  const hasSelection = selected.length > 1 && parts.length > 0;
+  const [colours, setColours] = useState<Theme>("auto");
   const [form, setForm] = useState<Form>("HTML");
   const [view, setView] = useState(state.view.peek());
   const [scope, setScope] = useState<Scope>(hasSelection ? "selection" : "function");
   const [withCallees, setWithCallees] = useState(false);
 
-  const range = passageOf(selected);
-  const passage = scope === "selection" ? range : { first: facts.address };
+  const passages = scope === "selection" ? [...parts] : [{ first: facts.address }];
+  const hasColours = form !== "Markdown" && form !== "text";
+  const theme = hasColours && colours !== "auto" ? colours : undefined;
   const callees = calleesOf(scope === "selection" ? selected : listing.rows, facts.address);
-  const request: Request = { form, view, passages: [passage], attributes: {} };
-  if (form === "live") request.attributes = viewerAttributes(app, passage.first, view);
+  const request: Request = { form, view, theme, passages, attributes: {} };
+  if (form === "live")
+    request.attributes = {
+      ...viewerAttributes(app, (scope === "selection" && range.first) || facts.address, view),
+      theme,
+    };
   if (form === "interactive") {
     const highlight =
       hasSelection && scope === "function" ? `${hex(range.first)}-${hex(range.last)}` : undefined;
-    request.attributes = { view, highlight };
+    request.attributes = { view, highlight, theme };
     if (withCallees) request.passages.push(...callees);
   }
   const { value: snippet, error } = useAnswer(
@@ -106,6 +118,15 @@ function ShareDialog({ app, code: { facts, listing } }: { app: Opened; code: Cod
           <Choices<View> label="Rows" class="segments" names={VIEWS} chosen={view} choose={setView} />
           {hasSelection && (
             <Choices<Scope> label="Part" class="segments" names={SCOPES} chosen={scope} choose={setScope} />
+          )}
+          {hasColours && (
+            <Choices<Theme>
+              label="Colours"
+              class="segments"
+              names={THEMES}
+              chosen={colours}
+              choose={setColours}
+            />
           )}
           {form === "interactive" && callees.length > 0 && (
             <label>

@@ -3,6 +3,7 @@
 import { listingMarkup, viewerMarkup } from "../embed/markup.ts";
 import type { Client } from "../engine/client.ts";
 import type { Row } from "../engine/model.ts";
+import { type DartFile, outerMembers } from "../logic/dart.ts";
 import { numberIn } from "../logic/links.ts";
 import type { View } from "../logic/route.ts";
 
@@ -14,15 +15,18 @@ export const LIVE_FOLDER = "dartscope/";
 
 const MOST_CALLEES = 8;
 
-/** A function by an address in it, or with `last` a run of its rows. */
+/** A function by an address in it, with `last` a run of its rows, or with `lines` of its Dart. */
 export interface Passage {
   first: number;
   last?: number;
+  lines?: [start: number, end: number];
 }
 
 export interface Request {
   form: Form;
   view: View;
+  /** Without it, the colours follow the page that the snippet is in. */
+  theme: string | undefined;
   passages: Passage[];
   /** The attributes of the element, in the forms that have one. */
   attributes: Record<string, string | undefined>;
@@ -39,23 +43,35 @@ export interface Snippet {
 
 export const hex = (address: number): string => `0x${address.toString(16)}`;
 
-export function passageOf(rows: Row[]): Required<Passage> {
-  const addresses = rows.map((row) => row.address).sort((a, b) => a - b);
+/** The parts of functions among the lines of a file from `first` to `last`. */
+export function passagesIn(file: DartFile, first: number, last: number): Passage[] {
+  return outerMembers(file)
+    .filter(({ lines }) => lines.start <= last && lines.end > first)
+    .map(({ address, lines }) => ({
+      first: address,
+      lines: [Math.max(0, first - lines.start), last + 1 - lines.start],
+    }));
+}
+
+export function passageOf(rows: Row[]): { first: number; last: number } {
+  const addresses = rows.flatMap((row) => row.addresses ?? row.address).sort((a, b) => a - b);
   return { first: addresses[0] ?? 0, last: addresses.at(-1) ?? 0 };
 }
 
 /** The first few other functions that the statements among `rows` name. */
 export function calleesOf(rows: Row[], own: number): Passage[] {
-  const spans = rows.filter((row) => row.kind === "statement").flatMap((row) => row.spans);
+  const spans = rows
+    .filter((row) => row.kind === "statement" || row.kind === "dart")
+    .flatMap((row) => row.spans);
   const addresses = new Set(spans.flatMap((span) => numberIn(span.link, "fn") ?? []));
   addresses.delete(own);
   return [...addresses].slice(0, MOST_CALLEES).map((first) => ({ first }));
 }
 
 export async function makeSnippet(client: Client, request: Request): Promise<Snippet> {
-  const { form, view, passages, attributes } = request;
+  const { form, view, theme, passages, attributes } = request;
   const make = (format: string): Promise<string> =>
-    client.ask("snippet", JSON.stringify({ format, view, passages }));
+    client.ask("snippet", JSON.stringify({ format, view, theme, passages }));
   if (form === "Markdown" || form === "text") return { request, code: await make(form.toLowerCase()) };
   const html = await make("html");
   if (form === "HTML") return { request, code: html, html };

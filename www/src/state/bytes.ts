@@ -8,8 +8,10 @@ import { report } from "./overlays.ts";
 import { opened } from "./session.ts";
 import { changeSettings, settings } from "./settings.ts";
 
-/** Statements alone have no bytes, and the graph has no room for them. */
-export const canShowBytes = computed(() => view.value !== "statements" && !route.value.graph);
+/** Dart and statements have no bytes, and the graph has no room for them. */
+export const canShowBytes = computed(
+  () => ["both", "instructions"].includes(view.value) && !route.value.graph,
+);
 export const showsBytes = computed(() => settings.value.bytes && canShowBytes.value);
 
 export function toggleBytes(): void {

@@ -1,13 +1,24 @@
-/** The function on show, and the cursor in its listing. */
+/** The function on show, and the cursor in its listing or in the Dart of its library. */
 
 import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import type { Code, Link, Row } from "../engine/model.ts";
+import {
+  type DartFile,
+  dartFile,
+  lineAt,
+  memberAt,
+  memberNamed,
+  membersAround,
+  nameOf,
+  shownLines,
+} from "../logic/dart.ts";
 import { rebased } from "../logic/format.ts";
-import { addressLink, kindOf, numberIn } from "../logic/links.ts";
+import { addressLink, functionLink, kindOf, numberIn } from "../logic/links.ts";
+import type { View } from "../logic/route.ts";
 import { effectiveView, linkedSpans, positionOf, rowAt, shownRows } from "../logic/rows.ts";
 import { base, destination, rememberCursor, route } from "./navigation.ts";
 import { report } from "./overlays.ts";
-import { opened, revision } from "./session.ts";
+import { type Opened, opened, revision } from "./session.ts";
 
 export interface Cursor {
   /** The selection runs from `anchor` to `row`. Both are indices of the listing's rows. */
@@ -27,10 +38,24 @@ export const missing = signal<string | undefined>(undefined);
 export const openFolds = signal<ReadonlySet<number>>(new Set());
 export const cursor = signal<Cursor>({ row: 0, anchor: 0, jumped: true });
 
-export const rows = computed(() => code.value?.listing.rows ?? []);
-const wantedView = computed(() => route.value.view);
-export const view = computed(() => effectiveView(rows.value, wantedView.value));
-export const shown = computed(() => shownRows(rows.value, view.value, openFolds.value));
+/** Set while Dart is on show. Then `code` is the function that the cursor is in. */
+export const dart = signal<DartFile | undefined>(undefined);
+export const foldedMembers = signal<ReadonlySet<number>>(new Set());
+/** Whether what is on show is about to be replaced. */
+export const isBusy = signal(false);
+
+export const rows = computed(() => dart.value?.rows ?? code.value?.listing.rows ?? []);
+const wantsDart = computed(() => route.value.view === "dart" && !route.value.graph);
+/** Dart has no graph, so there statements stand in for it. */
+const listingView = computed(() => (route.value.view === "dart" ? "statements" : route.value.view));
+export const view = computed(
+  (): View => (dart.value ? "dart" : effectiveView(rows.value, listingView.value)),
+);
+export const shown = computed(() =>
+  dart.value
+    ? shownLines(dart.value, foldedMembers.value)
+    : shownRows(rows.value, view.value, openFolds.value),
+);
 /** The cursor's place among the shown rows. */
 export const position = computed(() => positionOf(rows.value, shown.value, cursor.value.row));
 export const cursorRow = computed((): Row | undefined => rows.value[shown.value[position.value] ?? -1]);
@@ -48,15 +73,34 @@ export const selectedRows = computed((): Row[] =>
   shown.value.slice(selection.value[0], selection.value[1] + 1).flatMap((index) => rows.value[index] ?? []),
 );
 
-export function moveCursor(row: number, options: { span?: number; extend?: boolean } = {}): void {
+export function moveCursor(
+  row: number,
+  options: { span?: number; extend?: boolean; jumped?: boolean } = {},
+): void {
   cursor.value = {
     row,
     anchor: options.extend ? cursor.value.anchor : row,
     span: options.span,
-    jumped: false,
+    jumped: options.jumped ?? false,
   };
   const address = rows.value[row]?.address;
-  if (address !== undefined) rememberCursor(addressLink(address));
+  if (address === undefined || (dart.value && !address)) return;
+  rememberCursor(addressLink(address));
+  if (dart.value) followCursor(dart.value, row, address);
+}
+
+function holds(one: Code | null | undefined, address: number): one is Code {
+  return one ? address >= one.facts.address && address < one.facts.address + one.facts.size : false;
+}
+
+/** The heading and the tools go with the cursor from one member to another. */
+function followCursor(file: DartFile, row: number, address: number): void {
+  const member = file.members[membersAround(file, row)[0] ?? -1];
+  if (member) followed.value = { link: functionLink(member.address), name: nameOf(file, member) };
+  if (holds(code.value, address)) return;
+  opened.value?.client.code(address).then((found) => {
+    if (dart.value && holds(found, cursorRow.value?.address ?? 0)) code.value = found;
+  }, report);
 }
 
 export function toggleFold(row: number): void {
@@ -65,38 +109,106 @@ export function toggleFold(row: number): void {
   openFolds.value = folds;
 }
 
-function jump(link: Link, address: number): void {
-  const row = kindOf(link) === "fn" ? 0 : rowAt(rows.value, address);
+function jumpInListing(address: number | undefined): void {
+  const row = address === undefined ? 0 : rowAt(rows.value, address);
   const fold = rows.value.findLastIndex(({ folded }, index) => index <= row && !folded);
   if (fold !== row && rows.value[fold]?.kind === "fold") openFolds.value = new Set(openFolds.value).add(fold);
   cursor.value = { row, anchor: row, jumped: true };
 }
 
-let loadedFor: { app: unknown; revision: number } | undefined;
+/** The line that the user left for its instructions. Several lines can have its address. */
+let left: { file: DartFile; row: number } | undefined;
+
+function jumpInDart(file: DartFile, { facts }: Code, address: number | undefined): void {
+  const member = memberAt(file, facts.address, followed.value?.name);
+  let row = member?.lines.start ?? 0;
+  if (left?.file === file && file.rows[left.row]?.address === address) row = left.row;
+  else if (member && address !== undefined) row = lineAt(file, member, facts, address);
+  const around = membersAround(file, row);
+  foldedMembers.value = new Set([...foldedMembers.value].filter((one) => !around.includes(one)));
+  cursor.value = { row, anchor: row, jumped: true };
+}
+
+/** A new name can break lines in other places, so the cursor keeps its place in its member. */
+function keepPlace(before: DartFile, after: DartFile): void {
+  const member = membersAround(before, cursor.value.row).at(-1) ?? -1;
+  const moved = (after.members[member]?.lines.start ?? 0) - (before.members[member]?.lines.start ?? 0);
+  const row = Math.min(cursor.value.row + moved, after.rows.length - 1);
+  cursor.value = { ...cursor.value, row, anchor: row, jumped: false };
+}
+
+/** Whether a file has a function, and under the name that was followed if it has several. */
+function isIn(file: DartFile, { address, name, aliases }: Code["facts"], isFollowed: boolean): boolean {
+  if (!isFollowed || aliases.length === 0) return memberAt(file, address) !== undefined;
+  const wanted = followed.value?.link === functionLink(address) ? followed.value.name : name;
+  return memberNamed(file, address, wanted) !== undefined;
+}
+
+/** The address that the last file was asked for by. Merged code that it holds may lead to another. */
+let fileAddress = 0;
+/** What has been fetched for one app under one set of names. The file is kept while a listing is on show. */
+let loaded: { app: Opened; names: number; file: DartFile | undefined } | undefined;
 let arrivedAt: unknown;
 
-effect(() => {
-  const [app, wanted, names] = [opened.value, destination.value, revision.value];
-  return untracked(() => {
-    if (app !== loadedFor?.app) code.value = missing.value = undefined;
-    const [{ link }, address] = [wanted, numberIn(wanted.link, "fn", "at")];
-    if (!app || !link || address === undefined) return undefined;
+function show(found: Code | null, file: DartFile | undefined, place: "stay" | "start" | number): void {
+  const before = dart.value;
+  if (before && !file) left = { file: before, row: cursor.value.row };
+  if (found?.facts.address !== code.value?.facts.address || before) openFolds.value = new Set();
+  if (file && file !== loaded?.file && place !== "stay") foldedMembers.value = new Set();
+  code.value = found ?? undefined;
+  dart.value = file;
+  const address = typeof place === "number" ? place : undefined;
+  if (place === "stay") {
+    if (before && file && before !== file) keepPlace(before, file);
+  } else if (found && file) jumpInDart(file, found, address);
+  else jumpInListing(address);
+}
 
-    const show = (found: Code | null): void =>
+effect(() => {
+  const [app, wanted, names, withDart] = [opened.value, destination.value, revision.value, wantsDart.value];
+  return untracked(() => {
+    if (app !== loaded?.app) code.value = missing.value = dart.value = undefined;
+    isBusy.value = false;
+    const linked = numberIn(wanted.link, "fn", "at");
+    if (!app || !wanted.link || linked === undefined) return undefined;
+
+    // Without a new destination, the names or the view have changed under the cursor.
+    const here = arrivedAt === wanted ? code.value?.facts.address : undefined;
+    const address = here === undefined ? linked : cursorRow.value?.address || here;
+    const isStart = here === undefined && kindOf(wanted.link) === "fn";
+    const isFresh = loaded?.app === app && loaded.names === names;
+    const [kept, current] = isFresh ? [loaded?.file, code.value] : [];
+    const finish = (found: Code | null, file: DartFile | undefined): void =>
       batch(() => {
-        if (found?.facts.address !== code.value?.facts.address) openFolds.value = new Set();
-        code.value = found ?? undefined;
+        if (here === undefined) show(found, file, isStart ? "start" : address);
+        else show(found, file, Boolean(file) === Boolean(dart.value) ? "stay" : address);
         missing.value = found ? undefined : `No function is at 0x${rebased(address, base.value)}.`;
-        if (arrivedAt !== wanted) jump(link, address);
-        [loadedFor, arrivedAt] = [{ app, revision: names }, wanted];
+        [loaded, arrivedAt, isBusy.value] = [{ app, names, file: file ?? kept }, wanted, false];
       });
-    const { address: start = 0, size = 0 } = code.value?.facts ?? {};
-    if (code.value && loadedFor?.revision === names && address >= start && address < start + size) {
-      show(code.value);
-      return undefined;
-    }
     let isWanted = true;
-    app.client.code(address).then((found) => isWanted && show(found), report);
+    const withFile = (found: Code | null): void => {
+      if (!isWanted) return;
+      if (!found || !withDart) finish(found, undefined);
+      else if (kept && isIn(kept, found.facts, isStart)) finish(found, kept);
+      else {
+        isBusy.value = true;
+        const stop = (error: unknown): null => {
+          report(error);
+          return null;
+        };
+        const asked = here !== undefined && dart.value ? fileAddress : address;
+        void app.client
+          .dart(asked)
+          .catch(stop)
+          .then((source) => {
+            if (!isWanted) return;
+            if (source) fileAddress = asked;
+            finish(found, source ? dartFile(source) : undefined);
+          });
+      }
+    };
+    if (holds(current, address)) withFile(current);
+    else app.client.code(address).then(withFile, report);
     return () => {
       isWanted = false;
     };

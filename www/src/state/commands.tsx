@@ -11,10 +11,11 @@ import {
   isLocal,
   isPlace,
   kindOf,
+  ownerOf,
 } from "../logic/links.ts";
 import { noteIn, type Section } from "../notes/edits.ts";
 import { Prompt } from "../ui/prompt.tsx";
-import { code, cursorRow, followed, lit } from "./code.ts";
+import { code, cursorRow, followed, lit, rows } from "./code.ts";
 import { base, go, route } from "./navigation.ts";
 import { card, closeCard, dialog, hoveredLink, report, showCard } from "./overlays.ts";
 import { opened } from "./session.ts";
@@ -32,12 +33,16 @@ function linkInHand(suits: (link: Link) => boolean): Link | undefined {
   const focused = document.activeElement;
   const active = document.getElementById(focused?.getAttribute("aria-activedescendant") ?? "");
   const inFocus = active?.dataset.item ?? (focused instanceof HTMLElement ? focused.dataset.link : undefined);
-  const picked = cursorAddress() === undefined ? undefined : lit.value;
+  const picked = isCodeOnShow() ? lit.value : undefined;
   return [hoveredLink(), card.value?.link, inFocus, picked, linkOnShow()].find((link) => link && suits(link));
 }
 
+const isCodeOnShow = (): boolean => kindOf(linkOnShow() ?? "") === "fn";
+
+/** A line of Dart outside any function has none. */
 function cursorAddress(): number | undefined {
-  return kindOf(linkOnShow() ?? "") === "fn" ? cursorRow.value?.address : undefined;
+  const row = isCodeOnShow() ? cursorRow.value : undefined;
+  return row?.kind === "dart" ? row.address || undefined : row?.address;
 }
 
 /** Goes to a place, lists the uses of data, and explains anything else. */
@@ -45,7 +50,8 @@ export function follow(link: Link, element?: Element | null, name = element?.tex
   if (isPlace(link)) followed.value = name ? { link, name } : undefined;
   if (isPlace(link)) go({ show: link });
   else if (isData(link)) showReferences(link);
-  else if (element && !isLocal(link)) showCard(link, element, true);
+  else if (ownerOf(link) && !element) go({ show: ownerOf(link), view: "dart", graph: false });
+  else if (element && (ownerOf(link) || !isLocal(link))) showCard(link, element, true);
 }
 
 export function showReferences(link = linkInHand(hasReferences)): void {
@@ -78,6 +84,12 @@ function editNote(section: Section, key: string, title: string, label: string, s
 
 export function rename(link = linkInHand(canBeRenamed)): void {
   if (!link) return;
+  if (ownerOf(link)) {
+    // A variable has its name only in the Dart around it.
+    const name = rows.value.flatMap(({ spans }) => spans).find((span) => span.link === link)?.text;
+    editNote("names", link, `Rename ${name ?? "the variable"}`, "Name", name);
+    return;
+  }
   opened.value?.client.items([link]).then(([item]) => {
     // A field's row starts with its class.
     const name = textOf(item?.spans.slice(-1));

@@ -6,10 +6,12 @@ import { Search } from "../panels/search.tsx";
 import { showFindBar } from "../ui/find-bar.tsx";
 import { showCodeSearch } from "./code-search.ts";
 import * as commands from "./commands.tsx";
+import { toggleAllMembers, toggleMember } from "./folding.ts";
 import { adjust, back, route } from "./navigation.ts";
 import { card, closeCard, dialog } from "./overlays.ts";
 import { cancelLoading, debugBuild, loading, opened } from "./session.ts";
 import { toggleOverview } from "./settings.ts";
+import { chooseView, toggleDart } from "./views.ts";
 
 export interface Shortcut {
   keys: string[];
@@ -41,10 +43,16 @@ const SHORTCUTS: Shortcut[] = [
   { keys: ["b"], does: "Bookmark", run: commands.toggleBookmark },
   { keys: ["Ctrl+Z"], does: "Undo a note", run: () => opened.value?.notebook.undo() },
   { keys: ["Ctrl+Y"], does: "Redo", run: () => opened.value?.notebook.redo() },
+  { keys: ["d"], does: "From Dart to its instructions, and back", run: toggleDart },
+  {
+    keys: ["z", "Z"],
+    does: "Fold a member, or all",
+    run: (key) => (key === "z" ? toggleMember() : toggleAllMembers()),
+  },
   {
     keys: ["1", "2", "3"],
     does: "Statements, both, instructions",
-    run: (key) => adjust({ view: VIEWS[Number(key) - 1] }),
+    run: (key) => chooseView(VIEWS[Number(key)] ?? "both"),
   },
   { keys: ["v"], does: "Graph or listing", run: () => adjust({ graph: !route.value.graph }) },
   { keys: ["l"], does: "Move the focus to the code", run: () => document.getElementById("code")?.focus() },

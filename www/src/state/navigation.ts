@@ -4,12 +4,15 @@ import { batch, computed, signal } from "@preact/signals";
 import type { Link } from "../engine/model.ts";
 import { formatRoute, parseRoute, type Route } from "../logic/route.ts";
 import { closeCard } from "./overlays.ts";
+import { settings } from "./settings.ts";
 
 /** Browsers limit how often the URL can change. */
 const SETTLE_MS = 300;
 const PAGE = location.href.replace(/#.*/, "");
 
-export const route = signal(parseRoute(location.hash));
+const routeInUrl = (): Route => parseRoute(location.hash, settings.peek().view);
+
+export const route = signal(routeInUrl());
 /** Parts of it, for what should not be drawn again at every step. */
 export const listOnShow = computed(() => route.value.list);
 export const referencesOnShow = computed(() => route.value.refs);
@@ -96,6 +99,6 @@ export function hrefOf(change: Partial<Route>): string {
 
 addEventListener("popstate", () => {
   clearTimeout(timer);
-  if (home.app) arrive(parseRoute(location.hash));
-  else route.value = parseRoute(location.hash);
+  if (home.app) arrive(routeInUrl());
+  else route.value = routeInUrl();
 });

@@ -1,6 +1,7 @@
 /** The theme and the panes, kept between visits where the browser allows. */
 
 import { effect, signal } from "@preact/signals";
+import { VIEWS, type View } from "../logic/route.ts";
 
 const KEY = "dartscope-settings";
 
@@ -11,6 +12,8 @@ export interface Settings {
   keepsRecent: boolean;
   /** Whether listings show their instructions' bytes. */
   bytes: boolean;
+  /** The one that a visit starts in. */
+  view: View;
   /** In pixels. */
   sidebar: number;
   overview: number;
@@ -23,6 +26,7 @@ const DEFAULTS: Settings = {
   overviewOpen: true,
   keepsRecent: false,
   bytes: false,
+  view: "dart",
   sidebar: 300,
   overview: 330,
   drawer: 260,
@@ -33,7 +37,8 @@ function stored(): Settings {
     const found = JSON.parse(localStorage.getItem(KEY) ?? "{}");
     const usable = Object.entries(DEFAULTS).filter(([name, value]) => typeof found[name] === typeof value);
     if (found.version !== DEFAULTS.version) return DEFAULTS;
-    return { ...DEFAULTS, ...Object.fromEntries(usable.map(([name]) => [name, found[name]])) };
+    const view = VIEWS.find((name) => name === found.view) ?? DEFAULTS.view;
+    return { ...DEFAULTS, ...Object.fromEntries(usable.map(([name]) => [name, found[name]])), view };
   } catch {
     return DEFAULTS;
   }

@@ -2,7 +2,7 @@
 
 import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import type { Query } from "../engine/model.ts";
-import { code } from "./code.ts";
+import { code, cursor, dart } from "./code.ts";
 import { adjust, pane } from "./navigation.ts";
 import { report } from "./overlays.ts";
 import { opened } from "./session.ts";
@@ -68,7 +68,9 @@ const addressOnShow = computed(() => code.value?.facts.address);
 
 effect(() => {
   const address = addressOnShow.value;
-  if (address === undefined) return undefined;
+  // The tree has merged code under its first name, which can be far from the file that is being read.
+  const isPassing = dart.peek() && !cursor.peek().jumped && code.peek()?.facts.aliases.length;
+  if (address === undefined || isPassing) return undefined;
   const follow = (): void => {
     const path = opened.value?.client.treePath(address);
     path?.then(([node, ...above]) => node !== undefined && reveal(node, above), report);

@@ -42,6 +42,8 @@ export interface Scroller {
   readonly range: [number, number];
   /** Scrolls to a row. Called while rendering, before `range` is read, it saves drawing the old rows first. */
   reveal(row: number, jump: boolean): void;
+  /** The same, but puts the row at the top. */
+  start(row: number): void;
   rowAfter(key: string, row: number, total: number): number | undefined;
 }
 
@@ -77,6 +79,11 @@ export function useScroller(rowHeight: number): Scroller {
     element.addEventListener("scroll", measure, { passive: true });
     return () => observer.disconnect();
   }, []);
+  const scrollTo = (top: number): void => {
+    if (top === viewport.top) return;
+    [viewport.top, viewport.isAhead] = [top, true];
+    if (!isRendering) redraw({});
+  };
   return {
     ref,
     rowHeight,
@@ -84,16 +91,9 @@ export function useScroller(rowHeight: number): Scroller {
       return range();
     },
     reveal(row, jump) {
-      const top = topToShow(
-        row,
-        { ...viewport, height: viewport.height || innerHeight / 2 },
-        rowHeight,
-        jump,
-      );
-      if (top === viewport.top) return;
-      [viewport.top, viewport.isAhead] = [top, true];
-      if (!isRendering) redraw({});
+      scrollTo(topToShow(row, { ...viewport, height: viewport.height || innerHeight / 2 }, rowHeight, jump));
     },
+    start: (row) => scrollTo(Math.max(0, row) * rowHeight),
     rowAfter: (key, row, total) => rowAfterKey(key, row, total, Math.floor(viewport.height / rowHeight) - 1),
   };
 }

@@ -19,6 +19,7 @@ const PATHS = {
   panel: "M2 3h12v10H2zM10 3v10",
   graph: "M6 2h4v3H6zM2 11h4v3H2zM10 11h4v3h-4zM8 5v3M4 11V8h8v3",
   bytes: "M2.5 5.5a2 2 0 0 1 4 0v5a2 2 0 0 1-4 0zM9.5 5l2-1.5v9M9.5 12.5h4",
+  fold: "M2.5 8h11M5.5 2.5 8 5l2.5-2.5M5.5 13.5 8 11l2.5 2.5",
   crash:
     "M5 6h6v4.5a3 3 0 0 1-6 0zM6 6V4.5a2 2 0 0 1 4 0V6M2 9h3M11 9h3M5 6 3 4.5M11 6l2-1.5M5.3 11.7 3 13.5M10.7 11.7l2.3 1.8",
   references: "M2 4h4l4 4h4M2 12h4l4-4M12 6l2 2-2 2",
