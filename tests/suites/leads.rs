@@ -13,6 +13,7 @@ pub fn trials() -> Vec<Trial> {
     let mut trials = vec![
         trial("leads::a_channels_methods_and_a_hash", ["app-3.10-arm64"], a_channels_methods_and_a_hash),
         trial("leads::a_callback_that_accepts_all", ["location-3.7-arm64"], a_callback_that_accepts_all),
+        trial("leads::a_constant_key", ["app-3.9-arm64"], a_constant_key),
         trial("leads::a_large_app", ["flet-3.11-arm64"], a_large_app),
         trial("leads::an_obfuscated_app", ["obfuscated-3.1-arm64"], an_obfuscated_app),
         trial("leads::a_program_with_settings", ["sass-3.13-android-arm64"], a_program_with_settings),
@@ -33,6 +34,16 @@ struct Leads(Vec<Value>);
 impl Leads {
     fn of(file: &Path) -> Leads {
         Leads(json_lines(file, &["leads"]))
+    }
+
+    /// Those of a snapshot in which a library is moved to another URL of the same length.
+    fn with_url_changed(mut snapshot: Vec<u8>, old: &str, new: &str) -> Leads {
+        for at in memchr::memmem::find_iter(&snapshot.clone(), old) {
+            snapshot[at..][..old.len()].copy_from_slice(new.as_bytes());
+        }
+        let file = tempfile::NamedTempFile::new().unwrap();
+        fs::write(&file, snapshot).unwrap();
+        Leads::of(file.path())
     }
 
     fn texts(&self, topic: &str) -> Vec<&str> {
@@ -59,17 +70,20 @@ fn a_request([app]: [Sample; 1]) {
 /// No sample has such a callback, so this makes one: it hands the SDK's own to the app, and has it return true.
 fn a_callback_that_accepts_all([app]: [Sample; 1]) {
     const ADD_X0_NULL_TRUE: u32 = 0x910082c0;
-    let (mut bytes, file) = (app.bytes(), tempfile::NamedTempFile::new().unwrap());
+    let mut bytes = app.bytes();
     let callback =
         Leads::of(&app.path()).expect("certificates", "HttpClient rejects")["address"].as_u64().unwrap();
     bytes[callback as usize..][..4].copy_from_slice(&ADD_X0_NULL_TRUE.to_le_bytes());
-    for at in memchr::memmem::find_iter(&app.bytes(), b"dart:_http") {
-        bytes[at..][..4].copy_from_slice(b"file");
-    }
-    fs::write(&file, bytes).unwrap();
-    let leads = Leads::of(file.path());
+    let leads = Leads::with_url_changed(bytes, "dart:_http", "file:_http");
     leads.expect("certificates", "Accepts bad certificates");
     assert_eq!(leads.expect("certificates", "A callback accepts every")["origin"], "app");
+}
+
+/// No sample has a cipher's key either, so this makes Flutter's `ValueKey` a class of the package `encrypt`.
+fn a_constant_key([app]: [Sample; 1]) {
+    let [old, new] =
+        ["flutter", "encrypt"].map(|package| format!("package:{package}/src/foundation/key.dart"));
+    Leads::with_url_changed(app.bytes(), &old, &new).expect("crypto", "ValueKey(\"accountEmail\")");
 }
 
 fn a_channels_methods_and_a_hash([app]: [Sample; 1]) {
