@@ -161,9 +161,9 @@ mod tests {
         #![proptest_config(crate::seeded_cases(2000))]
 
         #[test]
-        fn damage_gives_an_error_or_ranges_in_the_file(changes in prop::collection::vec((0..120usize, any::<u8>()), 1..4)) {
+        fn damage_gives_an_error_or_ranges_in_the_file(changes in prop::collection::vec((any::<prop::sample::Index>(), any::<u8>()), 1..4)) {
             let mut kernel = [component_of(b"first", b"\0"), component_of(b"second", b"\0")].concat();
-            changes.into_iter().for_each(|(at, byte)| kernel[at] = byte);
+            changes.into_iter().for_each(|(at, byte)| *at.get_mut(&mut kernel) = byte);
             prop_assert!(texts(&kernel).unwrap_or_default().concat().len() < kernel.len());
         }
     }
