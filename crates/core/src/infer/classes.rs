@@ -201,9 +201,9 @@ impl<'a> Classes<'a> {
                 if class == vm.growable_array && access.offset == vm.layout.list_data() {
                     return Some(Exactly(vm.array));
                 }
-                of_field(
-                    program.instance_field(program.declaring_class(class, access.offset)?, access.offset)?,
-                )?
+                let owner = program.declaring_class(class, access.offset)?;
+                let declared = program.instance_field(owner, access.offset).and_then(of_field);
+                declared.or_else(|| self.analyzer.field_type(owner, access.offset).map(Implements))?
             }
             Op::Select => self.either(&f[value].args[1..], value, depth.min(2))?,
             Op::Phi if f[value].args.len() <= 3 => self.either(&f[value].args, value, depth.min(2))?,

@@ -42,6 +42,11 @@ impl Analyzer {
             "printToConsole" => Known::PrintToConsole,
             "_substringMatches" => Known::SubstringMatches,
             "_getValueOrData" => Known::ValueOrData,
+            "_getKeyOrData" => Known::KeyOrData,
+            "_set" => Known::HashedStore,
+            "_add" => Known::HashedAdd,
+            "List.from" => Known::ListFrom,
+            "makeFixedListUnmodifiable" => Known::MakeUnmodifiable,
             "_Double.fromInteger" => Known::DoubleFromInteger,
             // Only the pass `suspension` asks, and only about the controller of an `async*` function.
             "add" => Known::AsyncStarAdd,

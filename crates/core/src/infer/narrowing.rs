@@ -38,6 +38,7 @@ struct Site<'b> {
 /// How the code uses a value.
 #[derive(Clone, Copy, Default)]
 struct Usage {
+    at_all: bool,
     as_bool: bool,
     as_object: bool,
     as_float: bool,
@@ -91,13 +92,19 @@ impl<'a> Narrowing<'a, '_> {
         }
         self.by_source_of_receiver(&sites, &mut all);
         self.by_other_calls(&sites, &mut all);
-        for (call, members) in sites.iter().zip(&mut all).filter(|(_, members)| members.len() > 1) {
-            self.by_setup(call, members);
-            self.by_likelihood(call, usage[call.value.index()], members);
-            self.by_enclosing_name(call, members);
+        // A test is the easiest call to tell, and then says much about the other calls on its receiver.
+        for only_tests in [true, false] {
+            for (call, members) in sites.iter().zip(&mut all).filter(|(_, members)| members.len() > 1) {
+                if usage[call.value.index()].as_bool || !only_tests {
+                    self.by_setup(call, members);
+                    self.by_likelihood(call, usage[call.value.index()], members);
+                    self.by_enclosing_name(call, members);
+                    self.by_key(call, usage[call.value.index()], members);
+                }
+            }
+            self.by_source_of_receiver(&sites, &mut all);
+            self.by_other_calls(&sites, &mut all);
         }
-        self.by_source_of_receiver(&sites, &mut all);
-        self.by_other_calls(&sites, &mut all);
         all
     }
 
@@ -147,6 +154,16 @@ impl<'a> Narrowing<'a, '_> {
         let program = &self.analyzer.program;
         if let Some(name) = self.function_of(call).map(|function| program.member_name(function)) {
             keep(members, |member| member.name(program) == name);
+        }
+    }
+
+    /// A string constant that gives a result is nearly always a key.
+    fn by_key(&self, call: &Site, usage: Usage, members: &mut Vec<Member<'a>>) {
+        let program = &self.analyzer.program;
+        let is_string =
+            |value| self.f.object(value).is_some_and(|id| program.heap().kind(id) == Kind::String);
+        if usage.at_all && matches!(*call.offered.stack, [_, key] if is_string(key)) {
+            keep(members, |member| member.name(program) == "[]");
         }
     }
 
@@ -248,6 +265,10 @@ impl<'a> Narrowing<'a, '_> {
     fn usage(&self) -> Vec<Usage> {
         let (f, is_used) = (self.f, self.f.surely_used());
         let mut usage = alloc::vec![Usage::default(); f.nodes.len()];
+        f.live
+            .iter()
+            .flat_map(|&value| f.offered(value).map_or(&f[value].args[..], |offered| offered.stack))
+            .for_each(|arg| usage[arg.index()].at_all = true);
         for value in f.live.iter().copied().filter(|&value| is_used[value.index()] || f.op(value).is_needed())
         {
             let (of_first, second) =
@@ -347,8 +368,11 @@ impl<'a> Narrowing<'a, '_> {
             keep(members, |member| !member.sample().any(is_wrapped));
         }
         for (place, is_integer) in self.known_arguments(call) {
+            // Lists and maps share their index operators, so what one implementation takes says nothing.
             keep(members, |member| {
-                !summaries(member).any(|summary| summary.assumes_integer.contains(&(place, !is_integer)))
+                member.name(program).starts_with('[')
+                    || !summaries(member)
+                        .any(|summary| summary.assumes_integer.contains(&(place, !is_integer)))
             });
         }
         if self.held.of(self.f, call.value) == Representation::Raw {

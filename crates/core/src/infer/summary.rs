@@ -80,6 +80,8 @@ pub struct Summary {
     /// A function whose result it returns as it is.
     pub result_from: Option<CodeId>,
     pub returns: Returns,
+    /// Whether it returns the two fields of a record in two registers.
+    pub returns_record: bool,
     /// Fields of the receiver that a parameter is stored straight into, with its name if it has one.
     pub stores: Box<[(i32, ObjectId)]>,
     /// The closures that it makes, with how each can reach `this`.
@@ -150,6 +152,7 @@ impl Analyzer {
             calls: self.direct_calls(f),
             result: results().map(|value| held.of(f, value)).reduce(surer).unwrap_or_default(),
             result_from: results().find_map(passed_on),
+            returns_record: results().any(|value| matches!(f.op(value), Op::Record(_))),
             returns: self.returns(f, results(), receiver),
             stores: f.live.iter().filter_map(|&value| stored_parameter(f, value, receiver)).collect(),
         }

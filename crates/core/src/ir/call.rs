@@ -59,6 +59,13 @@ pub enum Known {
     SubstringMatches,
     /// `_getValueOrData`, which gives the map's own array for a key that it lacks.
     ValueOrData,
+    /// `_getKeyOrData`, which is the same for a set.
+    KeyOrData,
+    /// `_set` of a map and `_add` of a set, which take the key's hash code last.
+    HashedStore,
+    HashedAdd,
+    ListFrom,
+    MakeUnmodifiable,
     AsyncStarAdd,
     AsyncStarAddStream,
     DoubleFromInteger,

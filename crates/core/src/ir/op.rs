@@ -266,6 +266,14 @@ pub enum Builtin {
     EndsWith,
     /// Of a map and a key.
     MapLookup,
+    /// The same, and then the value.
+    MapStore,
+    ContainsKey,
+    /// Of a set and an element.
+    SetAdd,
+    Contains,
+    /// `List.unmodifiable`, of the elements.
+    Unmodifiable,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -341,6 +349,8 @@ pub enum Op {
     Unbox,
     /// Of a call: its result, if that is a raw double.
     FloatResult,
+    /// Of a record that a call returns in two registers.
+    RecordField(u8),
     /// The header word of an object.
     Header,
     /// `or_smi` says that the code allows for a small integer, which has no header.

@@ -17,18 +17,26 @@ pub struct Vm {
     pub double: ClassId,
     pub one_byte_string: ClassId,
     pub two_byte_string: ClassId,
+    /// `_StringBase` and `String`, which only the two classes above are instances of.
+    pub abstract_strings: [Option<ClassId>; 2],
     pub array: ClassId,
     pub immutable_array: ClassId,
     pub growable_array: ClassId,
     pub closure: ClassId,
     pub context: ClassId,
     pub record: ClassId,
+    pub map: ClassId,
+    pub set: ClassId,
 }
 
 impl Vm {
     pub fn new(program: &Program) -> Vm {
         let class = |name| program.predefined_class(name).unwrap_or(ClassId(u32::MAX));
+        let base = program.predefined_class("OneByteString").and_then(|class| program.superclass(class));
+        let is_interface = |&above: &ClassId| program.superclass(above).is_some();
+        let interface = base.and_then(|base| program.direct_supertypes(base).into_iter().find(is_interface));
         Vm {
+            abstract_strings: [base, interface],
             layout: program.layout,
             sentinel: program.heap().all(Kind::Sentinel).next().unwrap_or_default(),
             smi: class("Smi"),
@@ -42,11 +50,19 @@ impl Vm {
             closure: class("Closure"),
             context: class("Context"),
             record: class("Record"),
+            map: class("Map"),
+            set: class("Set"),
         }
     }
 
+    pub fn has_records(&self) -> bool {
+        self.record != ClassId(u32::MAX)
+    }
+
     pub fn is_string(&self, class: ClassId) -> bool {
-        class == self.one_byte_string || class == self.two_byte_string
+        class == self.one_byte_string
+            || class == self.two_byte_string
+            || self.abstract_strings.contains(&Some(class))
     }
 
     pub fn is_array(&self, class: ClassId) -> bool {

@@ -32,6 +32,8 @@ pub struct Roles {
     pub result: Reg,
     /// The upper half of an unboxed 64-bit result, on a 32-bit machine.
     pub result_high: Option<Reg>,
+    /// The second field of a record that is returned in registers.
+    pub second_result: Reg,
     pub float_result: Reg,
     pub exception: Reg,
     pub stack_trace: Reg,

@@ -224,16 +224,10 @@ impl Lifter<'_> {
         match op {
             BinaryOp::Sar if self.f.int(rhs) == Some(1) => self.set_flags(Flags::Halved(lhs)),
             BinaryOp::Shl if self.f.int(rhs) == Some(1) => {
-                self.set_flags(Flags::Set { kind: CompareKind::Add, lhs, rhs: lhs, width, at: self.f.at })
+                self.set_flags(Flags::Set { kind: CompareKind::Add, lhs, rhs: lhs, width })
             }
             BinaryOp::Or | BinaryOp::Xor | BinaryOp::Shl | BinaryOp::Shr | BinaryOp::Sar => {
-                self.set_flags(Flags::Set {
-                    kind: CompareKind::And,
-                    lhs: result,
-                    rhs: result,
-                    width,
-                    at: self.f.at,
-                })
+                self.set_flags(Flags::Set { kind: CompareKind::And, lhs: result, rhs: result, width })
             }
             _ => {}
         }

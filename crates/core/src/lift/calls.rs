@@ -1,7 +1,9 @@
 //! What a call of a function does to the machine.
 
 use super::{FLAGS, FOR_CALLEE, Lifter, SLOTS};
-use crate::ir::{Allocation, Args, Binary, Call, Callee, Candidates, Exit, Math, Op, Unary, Value};
+use crate::ir::{
+    Allocation, Args, Binary, Call, Callee, Candidates, Exit, Math, Op, Representation, Unary, Value,
+};
 use crate::isa::{self, Operand, Reg};
 use crate::scan::{Fact, Stub};
 use crate::snapshot::ObjectId;
@@ -137,11 +139,55 @@ impl Lifter<'_> {
         self.forget_registers();
         self.hold(roles.float_result, Op::FloatResult, &[result]);
         roles.result_high.into_iter().for_each(|reg| self.hold(reg, Op::High, &[result]));
+        if roles.result_high.is_none() && callee.is_dart() && self.takes_second_result() {
+            self.hold(roles.second_result, Op::RecordField(1), &[result]);
+        }
         // The VM's functions leave their result in the slot that was pushed first, and native ones in the last.
         if let (Callee::Runtime(_) | Callee::Native, Some(top), 1..) = (callee, self.top_of_stack(), pushed) {
             self.state[if callee == Callee::Native { top } else { top + 1 - pushed }] = result.0;
         }
         result
+    }
+
+    /// Whether the code after a call reads the register of a record's second field before it sets it.
+    fn takes_second_result(&self) -> bool {
+        let (second, end) = (self.roles.second_result, self.graph.block(self.running).instructions.end);
+        let ops = (self.at() + 1..end).take(LONGEST_SET_UP).flat_map(|index| self.code.ops(index));
+        let mut answers = ops.filter_map(|op| match *op {
+            isa::Op::Move { src, .. } | isa::Op::Store { src, .. } | isa::Op::Compare { lhs: src, .. }
+                if src == Operand::Reg(second) =>
+            {
+                Some(true)
+            }
+            isa::Op::Load { address, .. } if address.base == second => Some(true),
+            isa::Op::Move { dst, .. }
+            | isa::Op::Load { dst, .. }
+            | isa::Op::Binary { dst, .. }
+            | isa::Op::Unary { dst, .. }
+                if dst == second =>
+            {
+                Some(false)
+            }
+            isa::Op::Call { .. } | isa::Op::CallIndirect { .. } => Some(false),
+            _ => None,
+        });
+        self.f.vm.has_records() && answers.next() == Some(true)
+    }
+
+    /// Whether a return was given a second value. With 32 bits, that can also be the upper half of an integer.
+    pub(super) fn returns_record(&self) -> bool {
+        let (first, second) = (self.peek(self.roles.result), self.roles.second_result);
+        let is_object = |value: Value| {
+            self.f[value].held == Representation::Tagged
+                || matches!(self.f.op(value), Op::Object(_) | Op::Null)
+        };
+        self.f.vm.has_records()
+            && self.is_for_callee(second)
+            && self.last_write(second).is_some()
+            && ![first, self.peek(second)]
+                .iter()
+                .any(|&value| value == Value::UNKNOWN || self.is_machine(value))
+            && (self.roles.result_high.is_none() || is_object(first) || is_object(self.peek(second)))
     }
 
     /// Adds the registers up to the first that holds nothing. Gives their number, and how many of them were
@@ -179,7 +225,7 @@ impl Lifter<'_> {
         is_copy && self.state[SLOTS..].iter().take(LONGEST_SET_UP * 8).any(|&held| held == value.0)
     }
 
-    fn top_of_stack(&self) -> Option<usize> {
+    pub(super) fn top_of_stack(&self) -> Option<usize> {
         let Op::Frame { offset, .. } = self.f.op(self.peek(self.roles.stack)) else { return None };
         self.slot(offset).filter(|&slot| slot < self.state.len())
     }

@@ -19,7 +19,6 @@ pub enum Flags {
         lhs: Value,
         rhs: Value,
         width: Width,
-        at: u32,
     },
     /// By a shift right by one, which carries out the lowest bit.
     Halved(Value),
@@ -124,7 +123,7 @@ impl Lifter<'_> {
             Flags::Set { lhs: left, rhs: right, .. } if follows_upper => {
                 Flags::Whole(self.f.pure(Op::Pair, &[lhs, left]), self.f.pure(Op::Pair, &[rhs, right]))
             }
-            _ => Flags::Set { kind, lhs, rhs, width, at: self.f.at },
+            _ => Flags::Set { kind, lhs, rhs, width },
         };
         self.set_flags(flags);
     }

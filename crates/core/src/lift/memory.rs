@@ -75,6 +75,9 @@ impl Lifter<'_> {
             (parts.index, parts.offset) = (None, parts.offset.wrapping_add(index as i32));
         }
         // To reach a box, x64 doubles the pointer that it has just halved, which has lost its tag.
+        if parts.index == Some(parts.base) {
+            (parts.base, parts.index) = (self.f.binary_with(Binary::Shl, parts.base, 1), None);
+        }
         let halved = self.f.with_constant(parts.base, Binary::Shl).filter(|&(_, count)| count == 1);
         if let Some((pointer, 1)) = halved.and_then(|(half, _)| self.f.with_constant(half, Binary::Sar)) {
             (parts.base, parts.offset) = (pointer, parts.offset.wrapping_sub(TAG));

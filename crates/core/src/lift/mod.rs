@@ -304,11 +304,13 @@ impl Lifter<'_> {
         };
         let is_set = [roles.result, roles.float_result].map(|reg| self.is_for_callee(reg));
         let is_float = match is_set {
+            _ if value == Value::UNKNOWN => float != Value::UNKNOWN,
             [true, true] => matches!(self.f.op(value), Op::Call(_)) && self.f[float].at > self.f[value].at,
             [general, float] => float || !general && is_later,
         };
         match roles.result_high {
             _ if is_float => self.read(roles.float_result),
+            _ if self.returns_record() => self.emit_with(Op::Record(2), &[roles.result, roles.second_result]),
             Some(high) if self.peek(high) != Value::UNKNOWN => {
                 let halves = [self.read(roles.result), self.peek(high)];
                 let is_meant = self.is_for_callee(high)

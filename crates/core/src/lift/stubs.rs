@@ -1,10 +1,12 @@
 //! What a call of one of the VM's stubs does.
 
 use super::Lifter;
-use crate::ir::{Allocation, Args, Callee, Check, Exit, Op, TYPED_LISTS, Value};
-use crate::isa::{self, Operand, Reg};
+use super::flags::Flags;
+use crate::ir::{Allocation, Args, Callee, Check, Exit, Op, Place, TYPED_LISTS, Value};
+use crate::isa::{self, CompareKind, Operand, Reg};
 use crate::program::CodeRole;
 use crate::scan::{Noise, Stub};
+use crate::snapshot::slots::Kind;
 
 impl Lifter<'_> {
     pub(super) fn inputs(&mut self, registers: &[Reg]) -> Args {
@@ -64,6 +66,23 @@ impl Lifter<'_> {
             }
             Stub::Return => self.read(roles.result),
             Stub::InstanceOf => self.emit_with(Op::IsType, &[stubs.tested_instance, stubs.tested_type]),
+            Stub::Identical => {
+                let top = self.top_of_stack().filter(|&top| top > super::SLOTS)?;
+                self.state[top - 1..=top].iter_mut().for_each(|held| *held &= !super::FOR_CALLEE);
+                let [lhs, rhs] = [top - 1, top].map(|slot| Value(self.state[slot]));
+                let width = self.layout.reference as u8;
+                self.set_flags(Flags::Set { kind: CompareKind::Sub, lhs, rhs, width });
+                return None;
+            }
+            Stub::ExtractMethod => {
+                // The getter that jumps here has only loaded the function, and its own receiver is the one.
+                let loaded = self.state[..super::FLAGS]
+                    .iter()
+                    .filter_map(|&held| self.f.object(Value(held & !super::FOR_CALLEE)));
+                let function = loaded.filter(|&id| self.program.heap().kind(id) == Kind::Function).last()?;
+                let receiver = self.f.leaf(Op::Incoming(Place::Stack(0)));
+                self.emit(Op::Closure(function), &[receiver])
+            }
             Stub::InstantiateType => self.instantiated(stubs.uninstantiated_type),
             Stub::InstantiateTypeArguments => self.instantiated(stubs.uninstantiated_type_arguments),
             Stub::AllocateClosure | Stub::AllocateSizedClosure => {

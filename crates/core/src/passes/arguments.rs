@@ -62,6 +62,10 @@ pub fn run(f: &mut Function, context: &mut Context) -> bool {
         if let Callee::Dart(id) = call.callee {
             (call.known, call.initializes) = (analyzer.known_function(id), analyzer.initialized_class(id));
         }
+        // It is native, so its code does not show how it takes its number.
+        if call.known == Some(Known::DoubleFromInteger) {
+            call.held.fill(Representation::Tagged);
+        }
         if call.known == Some(Known::TypeArguments) {
             let vector = f.leaf(Op::TypeArguments);
             f.replace(value, vector);

@@ -6,10 +6,15 @@
 //! s is _OneByteString ? if (s[0] == 45) … : if (s[0] == 45) …     →      if (s[0] == 45) …
 //! ```
 
-use crate::ir::{BlockId, Function, Op, Representation, Value};
+use hashbrown::HashSet;
+
+use crate::ir::{BlockId, Element, Function, Op, Representation, Value};
 use crate::scan::Noise;
 
 pub fn run(f: &mut Function) -> bool {
+    let is_element =
+        |&value: &Value| matches!(f.op(value), Op::Index(Element::Object) | Op::SetIndex(Element::Object));
+    let lists: HashSet<_> = f.pinned().into_iter().filter(is_element).map(|value| f.arg(value, 0)).collect();
     for value in f.pinned() {
         let (Op::Load(access) | Op::Store(access)) = f.op(value) else { continue };
         let (class, offset, base) = (access.class, access.offset, f.arg(value, 0));
@@ -21,6 +26,9 @@ pub fn run(f: &mut Function) -> bool {
         match (f.op(value), f[value].args.len()) {
             (Op::Load(_), 1) if is_boxed || access.held == Representation::Double && is_number(f, base) => {
                 f.replace(value, base)
+            }
+            (Op::Load(_), 1) if offset == f.vm.layout.list_length() && lists.contains(&base) => {
+                f[value].op = Op::Length
             }
             (Op::Load(_), 1) => f[value].op = Op::Field { class, offset },
             (Op::Store(_), 2) => f[value].op = Op::SetField { class, offset },

@@ -18,6 +18,7 @@ mod objects;
 mod pairs;
 mod parameters;
 mod prologue;
+mod record_results;
 mod sdk_calls;
 mod slow_paths;
 mod small_integers;
@@ -70,6 +71,7 @@ const WITH_PROGRAM: &[(&str, Pass)] = &[
     ("parameters", Informed(parameters::run)),
     ("contexts", Informed(contexts::run)),
     ("arguments", Informed(arguments::run)),
+    ("record_results", Informed(record_results::run)),
     ("casts", Informed(casts::run)),
     ("accesses", Informed(accesses::run)),
     ("pairs", Local(pairs::run)),

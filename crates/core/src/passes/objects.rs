@@ -131,6 +131,13 @@ impl Builder {
                 return growable(f, object, &stores, types);
             }
             Allocation::Instance(class)
+                if [f.vm.map, f.vm.set].contains(&class) && is_empty_table(f, &stores) =>
+            {
+                let op = if class == f.vm.map { Op::Map { types } } else { Op::Set { types } };
+                settle(f, object, &stores, op, &[]);
+                return Some(());
+            }
+            Allocation::Instance(class)
                 if stores.is_empty() && next.is_some_and(|next| construct(f, object, next, class, types)) =>
             {
                 return Some(());
@@ -149,6 +156,11 @@ impl Builder {
         settle(f, object, &stores, op, &values);
         Some(())
     }
+}
+
+/// A new hash table gets the two arrays that all empty ones share, and three counts of zero.
+fn is_empty_table(f: &Function, stores: &[(i64, Value)]) -> bool {
+    stores.len() == 5 && stores.iter().filter(|store| f.int(f.arg(store.1, 1)) == Some(0)).count() == 3
 }
 
 /// Makes the object where its last store was.

@@ -22,6 +22,7 @@ pub fn run(f: &mut Function) -> bool {
     let uses = f.use_counts();
     calls.into_iter().for_each(|call| _ = rewrite(f, call, &uses));
     f.order.clone().into_iter().for_each(|block| _ = map_lookup(f, block, &uses));
+    f.live.clone().into_iter().for_each(|value| _ = membership(f, value, &uses));
     true
 }
 
@@ -79,6 +80,23 @@ fn rewrite(f: &mut Function, value: Value, uses: &[u32]) -> Option<()> {
             ends_with(f, start, other)
                 .then(|| f.rewrite(value, Op::Builtin(Builtin::EndsWith), &[string, other]))?;
         }
+        Known::HashedStore | Known::HashedAdd => {
+            let (builtin, count) =
+                if known == Known::HashedAdd { (Builtin::SetAdd, 2) } else { (Builtin::MapStore, 3) };
+            let hashes_key = f.call(last).is_some() && f[last].args.last() == args.get(1);
+            (args.len() == count + 1 && hashes_key && uses[last.index()] == 1).then_some(())?;
+            f.rewrite(value, Op::Builtin(builtin), &args[..count]);
+            f.remove(last);
+        }
+        Known::MakeUnmodifiable => {
+            let &[_, elements, growable] = &f[last].args[..] else { return None };
+            (f.call(last)?.known == Some(Known::ListFrom)
+                && f.op(growable) == Op::Bool(false)
+                && uses[last.index()] == 1)
+                .then_some(())?;
+            f.rewrite(last, Op::Builtin(Builtin::Unmodifiable), &[elements]);
+            f.replace(value, last);
+        }
         Known::DoubleFromInteger => {
             let double = f.unary(Unary::ToDouble, last);
             f.replace(value, double);
@@ -123,6 +141,25 @@ fn map_lookup(f: &mut Function, block: BlockId, uses: &[u32]) -> Option<()> {
     .then_some(())?;
     f[found].op = Op::Builtin(Builtin::MapLookup);
     f.take_side(diamond, present, Some(crate::scan::Noise::Check));
+    Some(())
+}
+
+/// A lookup that is only compared with the table's own array asks whether the key is there.
+fn membership(f: &mut Function, test: Value, uses: &[u32]) -> Option<()> {
+    let Op::Compare(comparison @ (Comparison::Equal | Comparison::NotEqual)) = f.op(test) else {
+        return None;
+    };
+    let (side, builtin) = (0..2).find_map(|side| match f.call(f.arg(test, side))?.known? {
+        Known::ValueOrData => Some((side, Builtin::ContainsKey)),
+        Known::KeyOrData => Some((side, Builtin::Contains)),
+        _ => None,
+    })?;
+    let (found, array) = (f.arg(test, side), f.arg(test, 1 - side));
+    let is_own_array = matches!(f.op(array), Op::Field { .. }) && f.arg(array, 0) == f.arg(found, 0);
+    (is_own_array && uses.get(found.index()) == Some(&1)).then_some(())?;
+    f[found].op = Op::Builtin(builtin);
+    let answer = f.negate_if(comparison == Comparison::Equal, found);
+    f.replace(test, answer);
     Some(())
 }
 

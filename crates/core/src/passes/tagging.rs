@@ -197,12 +197,13 @@ impl Untagger<'_> {
                         | Op::IsClass(_)
                         | Op::IsType
                         | Op::OuterContext
+                        | Op::RecordField(_)
                 );
                 let wanted = if takes_objects { Representation::Tagged } else { Representation::Raw };
                 let args: crate::ir::Args =
                     self.f[value].args.clone().into_iter().map(|arg| self.as_held(arg, wanted)).collect();
                 let fresh = self.f.pure(op, &args);
-                if op.is_condition() || matches!(op, Op::Character | Op::OuterContext) {
+                if op.is_condition() || matches!(op, Op::Character | Op::OuterContext | Op::RecordField(_)) {
                     self.tagged(fresh)
                 } else {
                     raw(fresh)

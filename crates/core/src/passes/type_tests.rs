@@ -66,6 +66,10 @@ fn bypass(f: &mut Function, top: BlockId, stub: BlockId) {
         f.add_edge(top, stub);
     }
     f.always_go(top, stub, None);
+    // What the tests loaded can still be in a register at a later call, where it is no argument.
+    for block in top.0 + 1..stub.0 {
+        f[BlockId(block)].values.clone().into_iter().for_each(|value| f.replace(value, Value::UNKNOWN));
+    }
 }
 
 #[cfg(test)]

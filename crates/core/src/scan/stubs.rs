@@ -82,6 +82,10 @@ pub enum Stub {
     Rethrow,
     Cast,
     InstanceOf,
+    /// Compares the two values on top of the stack, leaves them there, and answers in the flags.
+    Identical,
+    /// Makes a tear-off of the receiver that its caller was given.
+    ExtractMethod,
     InstantiateType,
     InstantiateTypeArguments,
     AllocateArray,
@@ -139,6 +143,10 @@ const STUBS: &[(&str, Stub)] = &[
     ("nosuchmethodfromprologue", Stub::Failure(Noise::Arguments)),
     ("clonecontext", Stub::CloneContext),
     ("throw", Stub::Throw),
+    ("optimizedidenticalwithnumbercheck", Stub::Identical),
+    ("buildmethodextractor", Stub::ExtractMethod),
+    ("buildgenericmethodextractor", Stub::ExtractMethod),
+    ("buildnongenericmethodextractor", Stub::ExtractMethod),
     ("rethrow", Stub::Rethrow),
     ("assertassignable", Stub::Cast),
     ("instanceof", Stub::InstanceOf),

@@ -51,9 +51,10 @@ pub fn is_selector(value: &Expr, analyzer: &Analyzer, analysis: &Analysis) -> bo
         | Op::Index(_)
         | Op::SetIndex(_)
         | Op::Length
+        | Op::RecordField(_)
         | Op::StringLength
         | Op::CodeUnit => true,
-        Op::Builtin(builtin) => builtin != Builtin::Print,
+        Op::Builtin(builtin) => !matches!(builtin, Builtin::Print | Builtin::Unmodifiable),
         Op::Call(index) => {
             !value.args.is_empty()
                 && analyzer.is_method(

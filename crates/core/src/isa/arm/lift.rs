@@ -143,6 +143,14 @@ fn arithmetic(instruction: &Instruction, dst: Reg, pc: i32, emit: &mut Emitter<'
             (BinaryOp::And, lhs, Reg::TEMP.into())
         }
     };
+    // These read the carry before they set it.
+    if let BinaryOp::AddCarry | BinaryOp::SubBorrow = op {
+        emit.binary(op, dst, lhs, rhs, 4);
+        if instruction.sets_flags {
+            emit.push(Op::ClobberFlags);
+        }
+        return;
+    }
     if instruction.sets_flags {
         emit.flags_of(op, lhs, rhs, 4);
     }

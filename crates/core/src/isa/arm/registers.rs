@@ -25,6 +25,7 @@ pub(super) static ROLES: Roles = Roles {
     dispatch_origin: 1023,
     scratch: &[Reg(12)],
     result: Reg(0),
+    second_result: Reg(1),
     result_high: Some(Reg(1)),
     float_result: Reg::float(0),
     exception: Reg(0),

@@ -21,6 +21,7 @@ pub(super) static ROLES: Roles = Roles {
     dispatch_origin: 4096,
     scratch: &[Reg(16), Reg(17)],
     result: Reg(0),
+    second_result: Reg(1),
     result_high: None,
     float_result: Reg::float(0),
     exception: Reg(0),

@@ -32,6 +32,7 @@ pub(super) static ROLES: Roles = Roles {
     dispatch_origin: 16,
     scratch: &[Reg(11)],
     result: RAX,
+    second_result: RDX,
     result_high: None,
     float_result: Reg::float(0),
     exception: RAX,

@@ -409,9 +409,19 @@ impl Printer<'_> {
         };
     }
 
-    pub(super) fn builtin(&mut self, builtin: Builtin, args: &[Expr]) {
+    pub(super) fn builtin(&mut self, builtin: Builtin, args: &[Expr], needed: Binding) {
         match (builtin, args) {
-            (Builtin::ListAdd, [list, rest @ ..]) => self.method(list, "add", rest),
+            (Builtin::MapStore, [map, key, new]) => {
+                let place = |printer: &mut Self| printer.indexed(map, key, |printer| _ = printer.plain("["));
+                self.assignment(place, &|_| false, new, needed)
+            }
+            (Builtin::ContainsKey, [map, rest @ ..]) => self.method(map, "containsKey", rest),
+            (Builtin::Contains, [set, rest @ ..]) => self.method(set, "contains", rest),
+            (Builtin::Unmodifiable, _) => {
+                self.name(SpanKind::Type, "List", None, false).plain(".");
+                self.name(SpanKind::Function, "unmodifiable", None, false).arguments(args);
+            }
+            (Builtin::ListAdd | Builtin::SetAdd, [list, rest @ ..]) => self.method(list, "add", rest),
             (Builtin::EndsWith, [string, rest @ ..]) => self.method(string, "endsWith", rest),
             (Builtin::MapLookup, [map, key]) => self.indexed(map, key, |printer| _ = printer.plain("[")),
             _ => _ = self.name(SpanKind::Function, "print", None, false).arguments(args),

@@ -172,7 +172,12 @@ impl Printer<'_> {
                         .expression(condition, Binding::IfNull)
                         .mark(Mark::Break)
                         .plain(" ? ");
-                    printer.expression(then, Binding::IfNull).mark(Mark::Break).plain(" : ");
+                    // A parser takes the `?` of `a?[i]` for the start of another choice.
+                    match then.any(&mut |part| matches!(part.kind, Kind::NullAware) && has_index(part)) {
+                        true => printer.plain("(").expression(then, Binding::Any).plain(")"),
+                        false => printer.expression(then, Binding::IfNull),
+                    };
+                    printer.mark(Mark::Break).plain(" : ");
                     printer.expression(otherwise, Binding::Conditional).mark(Mark::Close);
                 })
             }
@@ -201,7 +206,7 @@ impl Printer<'_> {
                     .expression(yielded, Binding::Any)
             }
             (Op::Call(index), _) => self.call(index as usize, value, needed),
-            (Op::Builtin(builtin), _) => self.builtin(builtin, args),
+            (Op::Builtin(builtin), _) => self.builtin(builtin, args, needed),
             (
                 Op::New(_)
                 | Op::List { .. }
@@ -227,6 +232,9 @@ impl Printer<'_> {
     fn access(&mut self, op: Op, value: &Expr, needed: Binding) {
         let args = &value.args[..];
         match (op, args) {
+            (Op::RecordField(index), [record]) => {
+                _ = self.expression(record, Binding::Postfix).plain(if index == 0 { ".$1" } else { ".$2" })
+            }
             (Op::Field { class, offset }, [object]) => {
                 _ = self.select(object, &self.field_label(class, offset).0).field_name(class, offset)
             }
@@ -477,4 +485,9 @@ impl Printer<'_> {
 /// Whether a chain of selectors ends in an assignment.
 fn assigns(value: &Expr) -> bool {
     matches!(value.op(), Op::SetField { .. } | Op::SetIndex(_))
+}
+
+/// Whether the selector right after the `?` of a null-aware expression can be an index.
+fn has_index(value: &Expr) -> bool {
+    value.any(&mut |part| part.args.len() > 1 && matches!(part.args[0].kind, Kind::Hole))
 }

@@ -19,7 +19,7 @@ use crate::source::{Body, Expr, Statement, Style, Unit};
 pub fn split_name(name: &str) -> (Option<&str>, &str) {
     let bare = name.rsplit(':').next().unwrap_or(name);
     match bare.split_once('|').filter(|(extension, _)| !extension.is_empty()) {
-        Some((extension, member)) => (Some(extension), member),
+        Some((extension, member)) => (Some(extension), member.trim_start_matches("get#")),
         None => (None, bare),
     }
 }

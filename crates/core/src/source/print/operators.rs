@@ -179,9 +179,12 @@ impl Printer<'_> {
     pub(super) fn double_comparison(&mut self, outcomes: Outcomes, sides: [&Expr; 2], needed: Binding) {
         let is_negated = outcomes.0 & Outcomes::UNORDERED != 0;
         let ordered = if is_negated { outcomes.negated() } else { outcomes };
-        if sides[0].same(sides[1])
+        let is_with_itself = sides[0].same(sides[1])
             && sides[0].effect(self.locals) <= crate::ir::Effect::Reads
-            && ordered.0 & Outcomes::EQUAL != 0
+            || sides[0].assignment().is_some_and(|(local, _)| sides[1].local() == Some(local));
+        let is_with_number = matches!(sides[1].op(), Op::Double(bits) if !f64::from_bits(bits).is_nan());
+        if is_with_itself && ordered.0 & Outcomes::EQUAL != 0
+            || is_with_number && ordered.negated().0 == Outcomes::UNORDERED
         {
             let own = if is_negated { Binding::Postfix } else { Binding::Prefix };
             return self.bound(own, needed, |printer| {

@@ -90,7 +90,14 @@ impl Printer<'_> {
                     printer.declare(local, &[]);
                 }
             }
-            list.iter().for_each(|statement| printer.new_line().statement(statement));
+            // A call that never returns needs no word after it, and has none in the source.
+            let shown = match list {
+                [.., Statement::Do(call), Statement::Unreachable] if matches!(call.op(), Op::Call(_)) => {
+                    &list[..list.len() - 1]
+                }
+                _ => list,
+            };
+            shown.iter().for_each(|statement| printer.new_line().statement(statement));
         });
     }
 

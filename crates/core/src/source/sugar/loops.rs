@@ -9,7 +9,7 @@ use alloc::vec::Vec;
 use super::Scene;
 use super::jumps::has_jump;
 use crate::source::conditions::not;
-use crate::source::{Expr, Label, Repeat, Statement, for_each_statement};
+use crate::source::{Expr, Label, LocalId, Repeat, Statement, for_each_statement};
 
 pub fn apply(list: &mut Vec<Statement>, _: &mut Scene) {
     for index in (0..list.len()).rev() {
@@ -30,6 +30,7 @@ pub fn apply(list: &mut Vec<Statement>, _: &mut Scene) {
         };
         let counter = step.assignment().map(|(counter, _)| counter);
         *repeat = Repeat::For { start: None, condition, step };
+        bring_start_last(&mut list[..index], counter);
         if let [.., Statement::Do(first), Statement::Loop(_, Repeat::For { start, .. }, _)] =
             &mut list[..=index]
             && first.assignment().map(|(local, _)| local) == counter
@@ -40,8 +41,22 @@ pub fn apply(list: &mut Vec<Statement>, _: &mut Scene) {
     }
 }
 
+/// Variables that are given constants can be so in any order.
+fn bring_start_last(before: &mut [Statement], counter: Option<LocalId>) {
+    let set = |statement: &Statement| match statement {
+        Statement::Do(value) => {
+            value.assignment().filter(|(_, value)| value.op().is_constant()).map(|set| set.0)
+        }
+        _ => None,
+    };
+    let found = before.iter().rev().map_while(set).position(|local| Some(local) == counter);
+    if let Some(from) = found.map(|back| before.len() - 1 - back) {
+        before[from..].rotate_left(1);
+    }
+}
+
 /// For `if (c) break;`, takes the condition under which the loop goes on.
-pub fn exit_test(statement: &mut Statement, label: Label) -> Option<Expr> {
+fn exit_test(statement: &mut Statement, label: Label) -> Option<Expr> {
     let Statement::If(condition, then, otherwise) = statement else { return None };
     (matches!(then[..], [Statement::Break(own)] if own == label) && otherwise.is_empty())
         .then(|| not(condition.take()))
