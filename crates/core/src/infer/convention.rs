@@ -246,7 +246,9 @@ impl Analyzer {
         };
         let function = self.program.functions_of(id).first().copied().unwrap_or_default();
         if !function.is_null()
-            && (self.program.is_closure(function) || self.program.modifier(function).is_some())
+            && (self.program.is_closure(function)
+                || self.program.modifier(function).is_some()
+                || self.program.function_kind(function) == crate::snapshot::format::FunctionKind::Constructor)
         {
             return Representation::Tagged;
         }

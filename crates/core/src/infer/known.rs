@@ -38,6 +38,7 @@ impl Analyzer {
             "_interpolateSingle" => Known::InterpolateSingle,
             "Map._fromLiteral" => Known::MapFromLiteral,
             "_GrowableList." | "_GrowableList" => Known::GrowableList,
+            "_GrowableList._withData" => Known::ListWithData,
             "_prependTypeArguments" => Known::TypeArguments,
             "printToConsole" => Known::PrintToConsole,
             "_substringMatches" => Known::SubstringMatches,

@@ -51,6 +51,8 @@ pub enum Known {
     MapFromLiteral,
     /// `_GrowableList(length)`, which is how `[]` is compiled.
     GrowableList,
+    /// `_GrowableList._withData`, which is how early releases compile a literal.
+    ListWithData,
     /// `_GrowableList._literal1` and its like.
     ListLiteral(u8),
     /// Only computes type arguments.

@@ -113,7 +113,7 @@ impl Builder {
 
     fn join(&self, f: &mut Function, object: Value) -> Option<()> {
         let Op::Allocate(allocation) = f.op(object) else { return None };
-        let (stores, next) = self.filling(f, object)?;
+        let (mut stores, next) = self.filling(f, object)?;
         let types = types_of(f, f[object].args.last());
         let stored = |f: &Function, store: Value| f.arg(store, f[store].args.len() - 1);
         let op = match allocation {
@@ -128,6 +128,10 @@ impl Builder {
                 Op::Record(shape)
             }
             Allocation::Instance(class) if class == f.vm.growable_array => {
+                // Before Dart 3, the constructor sets the length to zero first.
+                let sets_length = |&next: &Value| matches!(f.op(next), Op::SetField { offset, .. } if offset == f.vm.layout.list_length());
+                stores
+                    .extend(next.filter(sets_length).map(|store| (f.vm.layout.list_length().into(), store)));
                 return growable(f, object, &stores, types);
             }
             Allocation::Instance(class)
@@ -174,15 +178,18 @@ fn settle(f: &mut Function, object: Value, stores: &[(i64, Value)], op: Op, valu
 /// A growable list that is given a literal array and its length is that literal.
 fn growable(f: &mut Function, object: Value, stores: &[(i64, Value)], types: ObjectId) -> Option<()> {
     let layout = f.vm.layout;
-    let stored =
-        |offset: i32| stores.iter().find(|store| store.0 == i64::from(offset)).map(|store| f.arg(store.1, 1));
+    let stored = |offset: i32| {
+        stores.iter().rfind(|store| store.0 == i64::from(offset)).map(|store| f.arg(store.1, 1))
+    };
     let (array, length) = (stored(layout.list_data())?, f.int(stored(layout.list_length())?)?);
     let elements = match f.op(array) {
         Op::List { growable: false, .. } if f[array].args.len() as i64 == length => f[array].args.clone(),
         Op::Object(_) if length == 0 => Args::new(),
         _ => return None,
     };
-    (stores.len() == 2).then(|| settle(f, object, stores, Op::List { growable: true, types }, &elements))
+    let is_whole =
+        stores.iter().all(|store| [layout.list_data(), layout.list_length()].contains(&(store.0 as i32)));
+    is_whole.then(|| settle(f, object, stores, Op::List { growable: true, types }, &elements))
 }
 
 /// True if the call is of the class's own constructor, which then stands for the allocation too.

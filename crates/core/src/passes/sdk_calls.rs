@@ -52,6 +52,16 @@ fn rewrite(f: &mut Function, value: Value, uses: &[u32]) -> Option<()> {
         Known::GrowableList if f.int(last) == Some(0) => {
             f.rewrite(value, Op::List { growable: true, types }, &[])
         }
+        Known::ListWithData => {
+            let (all, pinned) = (elements(f, last, uses)?, &f[f[value].block?].values);
+            let &next = pinned.iter().skip_while(|&&other| other != value).nth(1)?;
+            let sets_length =
+                matches!(f.op(next), Op::SetField { offset, .. } if offset == f.vm.layout.list_length());
+            (sets_length && f.arg(next, 0) == value && f.int(f.arg(next, 1))? == all.len() as i64)
+                .then_some(())?;
+            f.remove(next);
+            f.rewrite(value, Op::List { growable: true, types }, &all);
+        }
         Known::ListLiteral(count) => {
             let first = args.len().checked_sub(count.into())?;
             f.rewrite(
