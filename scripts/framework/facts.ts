@@ -77,7 +77,16 @@ class ClassWriter {
     const type = this.scope.type(field.type || (created ? created.owner.name : ""), this.place);
     const value = field.value && !field.isLate ? this.value(field.value) : "";
     const readers = this.readers.of(field, this.place);
-    return line(field.isLate ? "l" : "f", field.name, type, readers, value);
+    const hasGetter = this.owner.members.some(
+      (it) => `_${it.name}` === field.name && it.result?.head === field.name,
+    );
+    return line(
+      field.isLate ? "l" : "f",
+      field.name + (hasGetter && isPublic(this.owner.name) ? "+" : ""),
+      type,
+      readers,
+      value,
+    );
   }
 
   private member(member: Member): string[] {
@@ -98,7 +107,7 @@ class ClassWriter {
     if (!path || path.operands || path === UNKNOWN) return [];
     const [first] = path.head.split(".");
     const isField = this.owner.fields.some((field) => field.name === first);
-    // That `name` reads `_name` goes without saying.
+    // That `name` reads `_name` is said on the field's line.
     if (!(isField || first === "value") || (path.head === `_${name}` && !isNullTest)) return [];
     return [line("g", name, path.head, isNullTest ? "!=null" : "")];
   }
@@ -108,7 +117,8 @@ class ClassWriter {
     const isTrivial = parameters.length + initializers.length === 0 && !hasBody;
     if (isTrivial && name === "_" && owner.fields.length === 0) return [];
     // No app calls it, and the table has to be small.
-    if (!isPublic(owner.name) && !this.scope.hasPublicSubclass(owner)) return [];
+    const isMarker = isTrivial && isConst && !owner.superclass;
+    if (!isPublic(owner.name) && !this.scope.hasPublicSubclass(owner) && !isMarker) return [];
     const names = parameters.map((parameter) => parameter.name);
     const fieldType = (field: string | undefined) => owner.fields.find((it) => it.name === field)?.type ?? "";
     const parameterLine = (parameter: Parameter) => {

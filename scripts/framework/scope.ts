@@ -27,6 +27,7 @@ export class Scope {
   private readonly classes = new Map<string, Place[]>();
   private readonly topLevel = new Map<string, Place[]>();
   private readonly aliases = new Map<string, string>();
+  private readonly functions = new Set<string>();
   private readonly extendedInPublic = new Set<string>();
   private readonly isListed: (place: Place, constant: string) => boolean;
 
@@ -38,6 +39,8 @@ export class Scope {
       for (const owner of files.flatMap((file) => file.classes)) {
         const place = { library, owner };
         this.places.push(place);
+        for (const { name, kind } of owner.name ? [] : owner.members)
+          if (kind === "method") this.functions.add(name);
         if (!owner.name.startsWith("_")) this.extendedInPublic.add(owner.superclass);
         if (owner.name) append(this.classes, owner.name, place);
         else for (const name of owner.constants.keys()) append(this.topLevel, name, place);
@@ -68,7 +71,7 @@ export class Scope {
     return this.class(bare, library)?.library !== "dart:ui" && name.startsWith("ui.") ? name : bare;
   }
 
-  /** Leaves only literals, operators, `$parameter`, `Class.constant` and calls of constructors. */
+  /** Leaves only literals, operators, `$parameter`, `Class.constant`, `'function` and calls of constructors. */
   resolve(value: Value, place: Place, parameters: string[] = [], depth = 0): Value {
     const resolved = depth > DEEPEST_CONSTANT ? UNKNOWN : this.unlabelled(value, place, parameters, depth);
     return value.label ? { ...resolved, label: value.label } : resolved;
@@ -77,7 +80,8 @@ export class Scope {
   private unlabelled({ head, operands }: Value, place: Place, parameters: string[], depth: number): Value {
     if (LITERAL.test(head)) return { head };
     const path = head.split(".");
-    const prefix = /^(?:ui|math)$/.test(path[0] ?? "") ? `${path.shift()}.` : "";
+    const isPrefixed = /^[a-z_]+$/.test(path[0] ?? "") && (isTypeName(path[1] ?? "") || path[0] === "ui");
+    const prefix = isPrefixed && path.shift() === "ui" ? "ui." : "";
     const [first = "", member, ...rest] = path;
     const target = this.class(prefix + first, place.library);
     const className = target && this.spelling(prefix + target.owner.name, place.library);
@@ -109,6 +113,11 @@ export class Scope {
     const own = place.owner.constants.has(name) ? place : nearest(this.topLevel, name, place.library);
     const holder = member ? target : own;
     const constant = holder?.owner.constants.get(name);
+    const isMethod = ({ owner }: Place) =>
+      owner.members.some((it) => it.kind === "method" && it.name === name);
+    if (!constant && (member ? target && isMethod(target) : isMethod(place) || this.functions.has(name))) {
+      return { head: `'${name}` };
+    }
     if (!holder || !constant || (member && !isTypeName(first))) return UNKNOWN;
     if (this.isListed(holder, name)) return { head: `${member ? className : holder.owner.name}.${name}` };
     return this.resolve(constant, holder, [], depth + 1);

@@ -2,7 +2,7 @@
 
 use dartscope_core::internals::infer::framework::Names;
 use dartscope_core::{App, Link, SpanKind, View};
-use dartscope_tests::{Sample, samples, trial};
+use dartscope_tests::{Sample, dartscope, output_of, samples, trial};
 use libtest_mimic::Trial;
 
 /// Of the slots that are named with the snapshot's own names hidden, in percent.
@@ -25,7 +25,11 @@ pub fn trials() -> Vec<Trial> {
     }
     for id in ["app-3.1-arm64", "app-3.1-arm", "app-3.3-x64"] {
         trials.push(trial(format!("framework::constants::{id}"), [id], constants));
+        trials.push(trial(format!("framework::widget_trees::{id}"), [id], widget_trees));
     }
+    trials.push(trial("framework::own_fields", ["app-3.10-arm64"], own_fields));
+    let obfuscated = ["obfuscated-3.1-arm64", "obfuscated-3.1-arm64.symbols"];
+    trials.push(trial("framework::obfuscated_tree", obfuscated, obfuscated_tree));
     trials
 }
 
@@ -103,4 +107,46 @@ fn constants([sample]: [Sample; 1]) {
             "the pool lacks {wanted}"
         );
     }
+}
+
+/// Without white space or trailing commas, which only say how it is laid out.
+fn decompiled(sample: Sample, options: &[&str], target: &str) -> String {
+    let text = output_of(dartscope().arg("decompile").arg(sample.path()).arg(target).args(options));
+    text.split_whitespace().collect::<String>().replace(",)", ")").replace(",]", "]")
+}
+
+#[track_caller]
+fn assert_has(text: &str, pieces: &[&str]) {
+    for piece in pieces {
+        assert!(text.contains(&piece.replace(' ', "")), "no {piece} in {text}");
+    }
+}
+
+/// The pieces are as the app's source has them.
+fn widget_trees([sample]: [Sample; 1]) {
+    let text = decompiled(sample, &[], "package:pairgamebaby/home_page.dart");
+    assert_has(
+        &text,
+        &[
+            "Scaffold(appBar: AppBar(",
+            "Colors.blue[900]",
+            "centerTitle: true",
+            "body: GridView.builder(",
+            "EdgeInsets.all(10.0)",
+            "SizedBox(width: 100.0, height: 100.0, child: ElevatedButton(onPressed:",
+            "FloatingActionButton.extended(onPressed: resetGame, icon:",
+            "Icon(Icons.restart_alt)",
+            "itemBuilder: (",
+        ],
+    );
+}
+
+fn own_fields([sample]: [Sample; 1]) {
+    let text = decompiled(sample, &[], "PatchInfo");
+    assert_has(&text, &["patchUrl; // inferred name", "md5; // inferred name", "map['md5'] = md5"]);
+}
+
+fn obfuscated_tree([sample, symbols]: [Sample; 2]) {
+    let text = decompiled(sample, &["--symbols", symbols.path().to_str().unwrap()], "package:app/main.dart");
+    assert_has(&text, &["MaterialApp(initialRoute:", "debugShowCheckedModeBanner: false"]);
 }

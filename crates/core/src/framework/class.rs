@@ -187,6 +187,10 @@ impl Class {
                 let (r#type, rest) = next(rest);
                 let (readers, initializer) = next(rest);
                 let class = r#type.trim_end_matches('?');
+                let (name, has_getter) = (name.trim_end_matches('+'), name.ends_with('+'));
+                if has_getter {
+                    self.getters.push(Getter { name: &name[1..], path: name, is_null_test: false });
+                }
                 let is_nullable = class.is_empty() || r#type.ends_with('?') || !self.table.is_null_safe();
                 self.fields.push(Field {
                     name,

@@ -1,7 +1,7 @@
 //! Works out the table's values, and what a constructor puts in each field.
 //!
 //! A value is written `head` or `head(operand,label:operand)`. The head is a literal, `$parameter`,
-//! `Class.constant`, a constructor, an operator, `if`, `[]`, `{}`, or `?` for what is not known.
+//! `Class.constant`, `'function`, a constructor, an operator, `if`, `[]`, `{}`, or `?` for what is not known.
 
 use alloc::boxed::Box;
 use alloc::vec::Vec;
@@ -78,6 +78,9 @@ impl Scope {
     fn atom(self, text: &'static str) -> Option<Value> {
         if let Some(string) = text.strip_prefix('"') {
             return Some(Value::String(string));
+        }
+        if let Some(name) = text.strip_prefix('\'') {
+            return Some(Value::Function(name));
         }
         if let Some(name) = text.strip_prefix('$') {
             return self.parameters.iter().position(|parameter| parameter.name == name).map(Value::Parameter);

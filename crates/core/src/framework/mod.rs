@@ -18,7 +18,7 @@
 //! | `k NAME VALUE`              | a constant                                                               |
 //! | `o NAME CODE...`            | an icon's code point, and those of its other styles                      |
 //!
-//! A parameter's name ends in `!` if it is named and required, in `#` if it is positional and required,
+//! A field `_name+` has a getter `name`. A parameter's name ends in `!` if it is named and required, in `#` if it is positional and required,
 //! and in `#?` if it is positional and optional.
 
 mod class;

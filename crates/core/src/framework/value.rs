@@ -17,6 +17,8 @@ pub enum Value {
     String(&'static str),
     /// An enum's name and its value's.
     Enum(&'static str, &'static str),
+    /// A static or top-level function, by its own name.
+    Function(&'static str),
     List(Vec<Value>),
     /// A set, or a map's keys and values in turn.
     Map(Vec<Value>),
@@ -69,6 +71,8 @@ impl Value {
         match (operator, &operands[..]) {
             ("if", [Bool(test), _, _]) => operands.swap_remove(if *test { 1 } else { 2 }),
             ("??", [Null, _]) | ("&&", [Bool(true), _]) | ("||", [Bool(false), _]) => operands.swap_remove(1),
+            // The object stays in sight, as the compiler may have proved that it is the one made.
+            ("??", [Unknown, Object(_)]) => Operation(operator, operands),
             ("??", [first, _]) if !is_open(first) => operands.swap_remove(0),
             ("&&", [Bool(false), _] | [_, Bool(false)]) => Bool(false),
             ("||", [Bool(true), _] | [_, Bool(true)]) => Bool(true),
@@ -112,7 +116,7 @@ impl Value {
             (Given(_), _) | (_, Given(_)) => None,
             (Bool(one), Bool(other)) => Some(one == other),
             (Integer(one), Integer(other)) => Some(one == other),
-            (String(one), String(other)) => Some(one == other),
+            (String(one), String(other)) | (Function(one), Function(other)) => Some(one == other),
             (Enum(class, name), Enum(other_class, other_name)) => {
                 Some((class, name) == (other_class, other_name))
             }

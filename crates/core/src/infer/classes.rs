@@ -168,7 +168,15 @@ impl<'a> Classes<'a> {
         let precision = |known: &KnownClass| {
             (matches!(known, Exactly(_)), self.analyzer.program.ancestry(known.class()).count())
         };
-        defined.into_iter().chain(holding.map(|fact| fact.known)).max_by_key(precision)
+        let known = defined.into_iter().chain(holding.map(|fact| fact.known)).max_by_key(precision);
+        known.or_else(|| self.by_first_store(value))
+    }
+
+    /// The weakest evidence, for a field's value that no test or cast says anything of.
+    fn by_first_store(&self, value: Value) -> Option<KnownClass> {
+        let (Op::Load(access), &[object]) = (self.f.op(value), &self.f[value].args[..]) else { return None };
+        let is_own = self.f.op(self.f.resolve(object)) == Op::This;
+        self.analyzer.stored_class(self.this.filter(|_| is_own)?, access.offset).map(Implements)
     }
 
     fn by_definition(&self, value: Value, depth: u32) -> Option<KnownClass> {
@@ -203,7 +211,7 @@ impl<'a> Classes<'a> {
                 }
                 let owner = program.declaring_class(class, access.offset)?;
                 let declared = program.instance_field(owner, access.offset).and_then(of_field);
-                declared.or_else(|| self.analyzer.field_type(owner, access.offset).map(Implements))?
+                declared.or_else(|| self.analyzer.field_type(class, access.offset).map(Implements))?
             }
             Op::Select => self.either(&f[value].args[1..], value, depth.min(2))?,
             Op::Phi if f[value].args.len() <= 3 => self.either(&f[value].args, value, depth.min(2))?,

@@ -64,6 +64,12 @@ impl Analyzer {
         if let Some(field) = (!is_exact).then(|| self.table_field(class, offset)).flatten() {
             return Some((field.name.into(), true));
         }
+        if surviving.is_none_or(|(name, _)| !program.is_readable_name(name))
+            && program.counterpart(class).is_none()
+            && let Some(label) = self.field_label(class, offset)
+        {
+            return Some((label.name.as_str().into(), true));
+        }
         let (name, is_own) = surviving?;
         let bare = match program.identifier(name) {
             Cow::Borrowed(name) => name.rsplit(':').next()?.into(),

@@ -8,6 +8,7 @@ mod captures;
 mod class_sets;
 mod classes;
 mod convention;
+mod field_labels;
 pub mod field_names;
 pub mod framework;
 mod known;

@@ -92,6 +92,13 @@ pub struct Shape {
     pub offsets: Vec<i32>,
 }
 
+impl Shape {
+    /// Each offset with its value. A single value is in all the fields.
+    pub fn stores<'a, T>(&self, values: &'a [T]) -> impl Iterator<Item = (i32, &'a T)> {
+        self.offsets.iter().copied().zip(values.iter().cycle())
+    }
+}
+
 /// A parameter that the prologue looks up with the descriptor's help.
 #[derive(Clone, Copy, Debug)]
 pub struct Unpacked {

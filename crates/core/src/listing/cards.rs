@@ -297,7 +297,15 @@ impl Analyzer {
                 Some(version) => {
                     card.text("inferred", format!("from the class's fields in Flutter {version}"))
                 }
-                None => card.text("inferred", "from the code that reads or initialises it"),
+                None => {
+                    let label = self
+                        .field_label(class, offset)
+                        .filter(|it| self.field_name(Some(class), offset).name == it.name);
+                    card.text(
+                        "inferred",
+                        label.map_or("from the code that reads or initialises it", |it| it.place.reason()),
+                    )
+                }
             };
         }
         Some(card)

@@ -255,9 +255,7 @@ impl ConstantWriter<'_> {
         self.analyzer.write_class(self.out, class);
         let slots = program.slots_of(id);
         match self.analyzer.construction(class, &slots, true) {
-            Some(call) if call.leftovers.is_empty() && call.arguments.iter().all(|it| it.value.is_some()) => {
-                self.call(id, call, depth)
-            }
+            Some(call) if call.is_whole() => self.call(id, call, depth),
             _ => self.fields(id, class, slots, depth),
         }
     }

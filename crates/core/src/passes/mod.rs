@@ -26,6 +26,7 @@ mod suspension;
 mod tagging;
 mod tidy;
 mod type_tests;
+mod uniform_objects;
 
 use alloc::vec::Vec;
 
@@ -84,6 +85,7 @@ const WITH_PROGRAM: &[(&str, Pass)] = &[
     ("fields", Local(fields::run)),
     ("suspension", Informed(suspension::run)),
     ("objects", Local(objects::run)),
+    ("uniform_objects", Informed(uniform_objects::run)),
     ("sdk_calls", Local(sdk_calls::run)),
     ("choices", Local(choices::run)),
 ];

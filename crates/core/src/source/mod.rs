@@ -6,8 +6,10 @@
 mod captures;
 mod comments;
 mod conditions;
+mod constructors;
 mod declarations;
 mod flow;
+mod getters;
 mod inline;
 mod library;
 mod local_number;

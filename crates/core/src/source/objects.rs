@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 
 use super::print::{Binding, Mark, Printer, identifier};
 use super::{Expr, Kind as Syntax};
+use crate::infer::framework::Construction;
 use crate::ir::Op;
 use crate::listing::constants::{Detail, push_string_content, write_double, write_integer, write_unboxed};
 use crate::listing::{Link, Markup, SpanKind};
@@ -15,6 +16,8 @@ use crate::snapshot::slots::*;
 
 /// A constant with more parts than this is declared once, under a name.
 const LONGEST_INLINE: usize = 48;
+/// The same for one of the framework, most of whose parts are defaults or have names.
+const LONGEST_INLINE_TREE: usize = 1000;
 /// Of each literal part of a template in a listing.
 const LONGEST_TEXT: usize = 400;
 const ITEMS_IN_A_ROW: usize = 8;
@@ -45,24 +48,26 @@ fn fields(program: &Program, id: ObjectId) -> Vec<(i32, FieldValue)> {
 }
 
 fn is_long(program: &Program, id: ObjectId) -> bool {
+    let counterpart = |id| program.counterpart(program.class_of_object(id)?);
+    let longest = if counterpart(id).is_some() { LONGEST_INLINE_TREE } else { LONGEST_INLINE };
     let mut parts = alloc::vec![id];
-    for next in 0..=LONGEST_INLINE {
-        let Some(&part) = parts.get(next).filter(|_| parts.len() <= LONGEST_INLINE) else { break };
-        if program.enum_name(part).is_none() {
-            parts.extend(
-                elements(program, part).iter().take(LONGEST_INLINE).map(|&element| ObjectId(element)),
-            );
+    for next in 0..=longest {
+        let Some(&part) = parts.get(next).filter(|_| parts.len() <= longest) else { break };
+        let is_swatch = counterpart(part)
+            .is_some_and(|class| class.superclass().is_some_and(|it| it.name == "ColorSwatch"));
+        if program.enum_name(part).is_none() && !is_swatch {
+            parts.extend(elements(program, part).iter().take(longest).map(|&element| ObjectId(element)));
             parts.extend(fields(program, part).iter().map(|(_, value)| {
                 if let FieldValue::Object(object) = value { *object } else { ObjectId::NULL }
             }));
             let typed = program.typed_data(part).filter(|_| program.heap().kind(part) == Kind::TypedData);
             parts.extend(core::iter::repeat_n(
                 ObjectId::NULL,
-                typed.map_or(0, |(element, bytes)| bytes.len() / element.size).min(LONGEST_INLINE),
+                typed.map_or(0, |(element, bytes)| bytes.len() / element.size).min(longest),
             ));
         }
     }
-    parts.len() > LONGEST_INLINE
+    parts.len() > longest
 }
 
 impl Printer<'_> {
@@ -77,7 +82,10 @@ impl Printer<'_> {
         }
     }
 
-    fn constant_part(&mut self, id: ObjectId, is_inside: bool, needed: Binding) {
+    pub(super) fn constant_part(&mut self, id: ObjectId, is_inside: bool, needed: Binding) {
+        if let Some(named) = self.analyzer.named_constant(id) {
+            return self.named_constant(named, id);
+        }
         if !is_long(self.program, id) {
             return self.spell_out(id, is_inside, needed);
         }
@@ -157,13 +165,14 @@ impl Printer<'_> {
                     return;
                 }
                 open(self);
-                self.class_name(class).bracketed(
-                    ["(", ")"],
-                    fields(program, id),
-                    |printer, (offset, value)| {
-                        printer.field_name(Some(class), offset).plain(": ").field_value(value)
-                    },
-                );
+                self.class_name(class);
+                let call = self.analyzer.construction(class, &program.slots_of(id), true);
+                if let Some(call) = call.filter(Construction::is_whole) {
+                    return self.constructor_call(call, &[], true);
+                }
+                self.bracketed(["(", ")"], fields(program, id), |printer, (offset, value)| {
+                    printer.field_argument(class, offset).field_value(value)
+                });
             }
             Kind::TypedData => self.typed_list(id),
             Kind::Closure => self.tear_off(heap.get(id, closure::FUNCTION), None),
@@ -247,7 +256,7 @@ impl Printer<'_> {
         // At the start of a statement, a brace would open a block.
         let braces = if needed == Binding::Postfix { Binding::Any } else { needed };
         match op {
-            Op::New(shape) => self.instance(shape as usize, parts),
+            Op::New(shape) => self.instance(shape as usize, parts, needed),
             Op::List { types, .. } => {
                 typed(self, types);
                 self.bracketed(["[", "]"], parts, write);
@@ -271,20 +280,32 @@ impl Printer<'_> {
     }
 
     /// An instance whose constructor was inlined, with its fields as named arguments.
-    fn instance(&mut self, shape: usize, values: &[Expr]) {
+    fn instance(&mut self, shape: usize, values: &[Expr], needed: Binding) {
         let Some(shape) = self.within.map(|within| &within.analysis.function.shapes[shape]) else { return };
+        if self.constructed(shape, values, needed) {
+            return;
+        }
         if !self.is_dart() {
             self.keyword("new").plain(" ");
         }
-        let is_given = |(_, value): &(&i32, &Expr)| value.op() != Op::Null;
+        // A late field has no value yet.
+        let heap = self.program.heap();
+        let is_given = |(_, value): &(i32, &Expr)| match value.op() {
+            Op::Object(id) => heap.kind(id) != Kind::Sentinel,
+            op => op != Op::Null,
+        };
         self.class_name(shape.class).type_arguments(shape.types, Some(shape.class));
-        self.bracketed(
-            ["(", ")"],
-            shape.offsets.iter().zip(values).filter(is_given),
-            |printer, (&offset, value)| {
-                printer.field_name(Some(shape.class), offset).plain(": ").expression(value, Binding::Any);
-            },
-        );
+        self.bracketed(["(", ")"], shape.stores(values).filter(is_given), |printer, (offset, value)| {
+            printer.field_argument(shape.class, offset).expression(value, Binding::Any);
+        });
+    }
+
+    /// Starts the argument for a field. A placeholder is no parameter's name, so in Dart it is only a comment.
+    fn field_argument(&mut self, class: ClassId, offset: i32) -> &mut Self {
+        match self.is_dart() && !self.analyzer.field_name(Some(class), offset).named {
+            true => self.plain("/* ").field_name(Some(class), offset).plain(" */ "),
+            false => self.field_name(Some(class), offset).plain(": "),
+        }
     }
 
     fn template(&mut self, parts: &[Expr]) {

@@ -16,6 +16,8 @@ use crate::framework::{Class, Field};
 use crate::program::ClassId;
 
 const SURE: f64 = 0.97;
+/// Enough to take a value for a default, and leave it out.
+const LIKELY: f64 = 0.9;
 /// A field that is less likely than this is not thought of.
 const CONCEIVABLE: f64 = 0.01;
 /// The weight of a field that the table lacks: in the release that it was derived from, and in another.
@@ -41,8 +43,16 @@ pub struct Slot {
     pub offset: i32,
     /// None where more than one alignment fits.
     pub field: Option<&'static Field>,
-    /// What it may be; empty if it may be a field that the table lacks.
-    pub candidates: Vec<&'static Field>,
+    /// What it may be, with the chance of each. They fall short of 1 if it may be a field that the table lacks.
+    pub candidates: Vec<(&'static Field, f64)>,
+}
+
+impl Slot {
+    /// Whether something holds of the slot's field, whichever that is.
+    pub(super) fn surely(&self, holds: impl Fn(&'static Field) -> bool) -> bool {
+        self.candidates.iter().filter(|(field, _)| holds(field)).map(|(_, chance)| chance).sum::<f64>()
+            >= LIKELY
+    }
 }
 
 impl Analyzer {
@@ -55,14 +65,6 @@ impl Analyzer {
     /// The table's field for the slot that `class` itself declares at `offset`.
     pub fn table_field(&self, class: ClassId, offset: i32) -> Option<&'static Field> {
         self.alignment(class)?.slots.iter().find(|slot| slot.offset == offset)?.field
-    }
-
-    /// The class of what the field at `offset` holds, where the framework declares it. It may also be null.
-    pub fn field_type(&self, class: ClassId, offset: i32) -> Option<ClassId> {
-        let program = &self.program;
-        let declaring = program.declaring_class(class, offset)?;
-        let field = self.table_field(declaring, offset)?;
-        program.class_for(program.counterpart(declaring)?.sees(field.class)?)
     }
 
     pub fn align(&self, id: ClassId, names: Names) -> Alignment {
@@ -136,11 +138,11 @@ impl Analyzer {
         let slot = |(seen, chances): (&super::evidence::SlotEvidence, Vec<f64>)| {
             let above =
                 |least: f64| class.fields.iter().zip(&chances).filter(move |(_, chance)| **chance >= least);
-            let is_listed = chances.iter().sum::<f64>() >= SURE;
+
             Slot {
                 offset: seen.offset,
                 field: above(SURE).next().map(|(field, _)| field),
-                candidates: above(CONCEIVABLE).filter(|_| is_listed).map(|(field, _)| field).collect(),
+                candidates: above(CONCEIVABLE).map(|(field, &chance)| (field, chance)).collect(),
             }
         };
         evidence.slots.iter().zip(chances).map(slot).collect()

@@ -25,6 +25,13 @@ pub struct Construction {
     pub leftovers: Vec<(i32, Option<&'static str>, Held)>,
 }
 
+impl Construction {
+    /// Whether the call alone says all that is in the object.
+    pub fn is_whole(&self) -> bool {
+        self.leftovers.is_empty() && self.arguments.iter().all(|argument| argument.value.is_some())
+    }
+}
+
 pub struct Argument {
     /// None for a positional one.
     pub label: Option<&'static str>,
@@ -60,6 +67,15 @@ impl Analyzer {
             (slot, held)
         };
         let slots: Vec<_> = self.slots_given(class, values).into_iter().map(with_value).collect();
+        // An object that still lacks a value which it must have is filled by later code.
+        let is_missing = |(slot, held): &(Slot, Held)| {
+            let needs_value = slot.field.is_some_and(|field| !field.is_nullable)
+                || self.program.is_unboxed(class, slot.offset);
+            held.is_null() && needs_value && values.iter().all(|(offset, _)| *offset != slot.offset)
+        };
+        if slots.iter().any(is_missing) {
+            return None;
+        }
         let usable = counterpart.constructors.iter().filter(|constructor| constructor.is_const || !is_const);
         usable.filter_map(|constructor| self.fit(counterpart, constructor, &slots)).min_by_key(cost)
     }
@@ -138,6 +154,7 @@ fn cost(construction: &Construction) -> (usize, bool, usize) {
     let of_argument = |argument: &Argument| match argument.value {
         None => 8,
         Some(Held::Double(f64::INFINITY)) => 4,
+        Some(Held::Allocated { .. }) => 3,
         Some(_) => 2,
     };
     let of_name = if construction.constructor.is_empty() { 0 } else { 3 };
@@ -187,7 +204,7 @@ impl Attempt<'_> {
         let known =
             self.slots.iter().filter_map(|(slot, held)| Some((self.template.value_of(slot.field?)?, held)));
         let (plain, computed): (Vec<_>, Vec<_>) =
-            known.partition(|(value, _)| matches!(value, Value::Parameter(_)));
+            known.partition(|(value, _)| !matches!(value, Value::Operation(..)));
         for (value, held) in plain.into_iter().chain(computed) {
             self.guess(value, held);
         }
@@ -265,9 +282,7 @@ impl Attempt<'_> {
             (Slot { field: Some(field), .. }, held) => !is_right(held, field),
             (_, held) if held.is_null() => false,
             // Whichever field it is, it has its default.
-            (slot, held) => {
-                slot.candidates.is_empty() || !slot.candidates.iter().all(|field| is_right(held, field))
-            }
+            (slot, held) => !slot.surely(|field| is_right(held, field)),
         };
         (0..self.slots.len()).filter(is_wrong).collect()
     }

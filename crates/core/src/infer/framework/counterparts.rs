@@ -7,9 +7,10 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 use once_cell::race::OnceBox;
 
-use super::Alignment;
+use super::{Alignment, CallLabels};
 use crate::collections::Grouped;
 use crate::framework::{Class, Table};
+use crate::infer::field_labels::Labels;
 use crate::program::{ClassId, CodeId, CodeRole, Program, empty_cells};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{Kind, class};
@@ -20,10 +21,14 @@ const LONGEST_OBFUSCATED_NAME: usize = 4;
 
 /// What is known so far of the snapshot's classes in terms of the table.
 pub struct Counterparts {
-    pub(super) is_obfuscated: bool,
+    pub(crate) is_obfuscated: bool,
     /// By class.
     classes: Vec<OnceBox<Option<&'static Class>>>,
     pub(super) alignments: Vec<OnceBox<Alignment>>,
+    pub(crate) labels: Vec<OnceBox<Labels>>,
+    pub(super) stored_classes: Vec<OnceBox<Vec<(i32, ClassId)>>>,
+    /// By code.
+    pub(super) calls: Vec<OnceBox<Option<CallLabels>>>,
     by_name: OnceBox<HashMap<Box<str>, Vec<ClassId>>>,
     contents: OnceBox<Contents>,
 }
@@ -37,12 +42,15 @@ pub(super) struct Contents {
 }
 
 impl Program {
-    pub(super) fn counterparts(&self) -> &Counterparts {
+    pub(crate) fn counterparts(&self) -> &Counterparts {
         self.framework.get_or_init(|| {
             Box::new(Counterparts {
                 is_obfuscated: self.is_obfuscated(),
                 classes: empty_cells(self.class_count() as usize),
                 alignments: empty_cells(self.class_count() as usize),
+                labels: empty_cells(self.class_count() as usize),
+                stored_classes: empty_cells(self.class_count() as usize),
+                calls: empty_cells(self.code_count()),
                 by_name: OnceBox::new(),
                 contents: OnceBox::new(),
             })
@@ -93,10 +101,27 @@ impl Program {
     /// The table's class for one of the snapshot. A class that applies a mixin has the mixin's fields.
     pub fn counterpart(&self, id: ClassId) -> Option<&'static Class> {
         let find = || {
-            let id = self.mixin(id).unwrap_or(id);
-            self.table_class(&self.library_url(self.library_of(id)?), &self.source_name(id)?)
+            let source = self.mixin(id).unwrap_or(id);
+            match self.source_name(source) {
+                Some(name) => self.table_class(&self.library_url(self.library_of(source)?), &name),
+                None if source == id => self.by_subclass(id),
+                None => None,
+            }
         };
         *self.counterparts().classes.get(id.0 as usize)?.get_or_init(|| Box::new(find()))
+    }
+
+    /// Symbols do not name a class that has no code, but the table says what its subclasses extend.
+    fn by_subclass(&self, id: ClassId) -> Option<&'static Class> {
+        let mut below = self.subclasses(id).to_vec();
+        while let Some(class) = below.pop() {
+            if self.mixin(class).is_some() {
+                below.extend(self.subclasses(class));
+            } else if let Some(subclass) = self.counterpart(class).and_then(Class::superclass) {
+                return self.superclass(id).map(|_| subclass);
+            }
+        }
+        None
     }
 
     /// The table's class with this name, in the library with this URL.

@@ -137,19 +137,19 @@ impl SlotEvidence {
 
 impl Program {
     /// The name that the source gives the code within its class, and whether it is a constructor.
-    fn source_member_of(&self, code: crate::program::CodeId) -> Option<(Cow<'_, str>, bool)> {
+    pub(crate) fn source_member_of(&self, code: crate::program::CodeId) -> Option<(Cow<'_, str>, bool)> {
         let known = self.code_name(code);
         let name: Cow<str> = match known.source {
             NameSource::User => self.snapshot_name(code)?.into(),
             _ => known.name.as_str().into(),
         };
         let is_constructor = name.starts_with("new ");
-        let member = name.split('.').nth(1).unwrap_or(if is_constructor { "new" } else { "" });
+        let member = name.split('.').nth(1).unwrap_or(if is_constructor { "new" } else { &name });
         Some((Cow::Owned(member.into()), is_constructor))
     }
 
     /// The class's members that are in the snapshot, spelled as the table spells a reader.
-    pub(super) fn live_members(&self, class: ClassId) -> Vec<Cow<'_, str>> {
+    pub(crate) fn live_members(&self, class: ClassId) -> Vec<Cow<'_, str>> {
         let functions = self.contents().functions.get(class.0 as usize).iter().map(|&function| {
             let name = self.member_name(function);
             let own = name.rsplit([':', '.']).next().unwrap_or_default();

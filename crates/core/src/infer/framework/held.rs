@@ -5,7 +5,7 @@ use alloc::vec::Vec;
 use crate::framework::{Field, Value};
 use crate::program::{ClassId, FieldValue, Program};
 use crate::snapshot::ObjectId;
-use crate::snapshot::slots::{Kind, double, map, set};
+use crate::snapshot::slots::{Kind, closure, double, function, map, set};
 
 /// The value in a slot.
 #[derive(Clone, Debug, PartialEq)]
@@ -137,6 +137,11 @@ impl Program {
                 .text(id)
                 .and_then(|own| own.as_ascii())
                 .is_some_and(|own| own.bytes().eq(unescaped(text))),
+            (&Held::Constant(id), Value::Function(name)) => {
+                let function = self.heap().get(id, closure::FUNCTION);
+                let own = self.heap().get(function, function::NAME);
+                !function.is_null() && self.identifier(own) == *name
+            }
             (&Held::Constant(id), Value::List(items) | Value::Map(items)) => {
                 self.items_of(id).is_some_and(|own| own.len() == items.len())
             }

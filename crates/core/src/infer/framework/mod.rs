@@ -9,11 +9,17 @@
 //! | `held`         | whether a value in a slot is one of the table's                 |
 //! | `construction` | which call of a constructor makes an object                     |
 //! | `named`        | which named constant an object is                               |
+//! | `calls`        | which parameters a direct call's arguments are for              |
+//! | `getters`      | which getter was inlined as the load of a field                 |
+//! | `field_types`  | which class a field holds                                       |
 
 mod alignment;
+mod calls;
 mod construction;
 mod counterparts;
 mod evidence;
+mod field_types;
+mod getters;
 mod held;
 mod named;
 mod posterior;
@@ -21,6 +27,7 @@ mod stores;
 mod weights;
 
 pub use alignment::{Alignment, Names, Slot};
+pub use calls::CallLabels;
 pub use construction::{Argument, Construction};
 pub use counterparts::Counterparts;
 pub use held::Held;

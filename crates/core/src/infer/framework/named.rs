@@ -51,6 +51,25 @@ impl Analyzer {
         found.map(|(named, ..)| named)
     }
 
+    /// The colour whose shades are this constant map. Where `Colors.grey[500]` is inlined, only the map is left.
+    pub fn swatch_of(&self, map: ObjectId) -> Option<NamedConstant> {
+        let first_shade = self.program.class_of_object(ObjectId(*self.program.items_of(map)?.get(1)?))?;
+        let colors = self
+            .program
+            .counterpart(first_shade)
+            .filter(|class| class.name == "Color")?
+            .table
+            .only("Colors")?;
+        let is_swatch = |value: &Value| match value {
+            Value::Object(swatch) => swatch.fields.iter().any(|(_, shades)| {
+                matches!(shades, Value::Map(_)) && self.is_value(&Held::Constant(map), shades, &[])
+            }),
+            _ => false,
+        };
+        let (name, ..) = colors.named_values().find(|(_, value, _)| is_swatch(value))?;
+        Some(NamedConstant { holder: colors, name: name.into() })
+    }
+
     fn icon(&self, id: ObjectId, class: &'static Class) -> Option<NamedConstant> {
         let program = &self.program;
         let slots = program.slots_of(id);
@@ -86,11 +105,9 @@ impl Analyzer {
                 slots.iter().all(|(offset, held)| {
                     let declaring = program.declaring_class(class, *offset).and_then(|it| self.alignment(it));
                     let slot = declaring.and_then(|it| it.slots.iter().find(|slot| slot.offset == *offset));
-                    let candidates = slot.map_or(&[][..], |slot| &slot.candidates);
-                    !candidates.is_empty()
-                        && candidates
-                            .iter()
-                            .all(|field| object.value_of(field).is_some_and(|value| is_inner(held, value)))
+                    slot.is_some_and(|slot| {
+                        slot.surely(|field| object.value_of(field).is_some_and(|value| is_inner(held, value)))
+                    })
                 })
             }
             _ => true,

@@ -159,6 +159,8 @@ impl Expected {
                 _ if is_usual => 0.9,
                 _ if is_open && is_computed => 0.9,
                 _ if is_open => 0.4,
+                // Few calls give a flag the value that it does not have anyway.
+                _ if self.is_passed && field.class == "bool" => 0.05,
                 _ if self.is_passed => 0.12,
                 // Only later code can have stored it.
                 _ => 0.02,
@@ -191,8 +193,11 @@ impl<'a> TypeNames<'a> {
             Some("Set" | "ConstSet") => &["Set", "LinkedHashSet", "Iterable"],
             Some(_) => return None,
             None => {
-                let names: Vec<_> =
-                    program.supertypes(class).into_iter().map(|it| program.source_name(it)).collect();
+                let names: Vec<_> = program
+                    .supertypes(class)
+                    .into_iter()
+                    .map(|it| program.source_name(it).or_else(|| Some(program.counterpart(it)?.name.into())))
+                    .collect();
                 // The SDK's classes lose the interfaces that nothing tests for.
                 let is_sdk = program.library_of(class).is_some_and(|library| {
                     let url = program.library_url(library);

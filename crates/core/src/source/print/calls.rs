@@ -384,6 +384,9 @@ impl Printer<'_> {
     }
 
     pub(super) fn named_arguments(&mut self, call: &Call, args: &[Expr]) {
+        if self.labelled_arguments(call, args) {
+            return;
+        }
         let positional = args.len().saturating_sub(call.names.len());
         let write = |printer: &mut Self, (position, value): (usize, &Expr)| {
             if let Some(named) = position.checked_sub(positional) {

@@ -15,6 +15,7 @@ impl Printer<'_> {
     pub fn expression(&mut self, value: &Expr, needed: Binding) -> &mut Self {
         let args = &value.args[..];
         match (&value.kind, args) {
+            (Kind::Op(_), _) if self.getter(value, needed) => {}
             (Kind::Op(op), _) => self.operation(*op, value, needed),
             (Kind::Local(local), _) => _ = self.local(*local),
             (Kind::Assign(local) | Kind::Declare(local), [new]) => {
@@ -41,7 +42,7 @@ impl Printer<'_> {
     }
 
     /// Writes a receiver and the dot after it, or nothing for a `this` that Dart implies.
-    pub(super) fn select(&mut self, receiver: &Expr, name: &str) -> &mut Self {
+    pub fn select(&mut self, receiver: &Expr, name: &str) -> &mut Self {
         match receiver.kind {
             Kind::Hole => self.plain("?."),
             Kind::Op(Op::This)
@@ -60,6 +61,7 @@ impl Printer<'_> {
     pub(super) fn indexed(&mut self, receiver: &Expr, index: &Expr, bracket: impl FnOnce(&mut Self)) {
         match receiver.kind {
             Kind::Hole => self.plain("?"),
+            _ if self.swatch(receiver) => self,
             _ => self.expression(receiver, Binding::Postfix),
         };
         bracket(self);
