@@ -75,7 +75,7 @@ test("lists, disassembles and cross-references in Node", () => {
   expect(result.users).toEqual(["_microsoftFilterStart"]);
   expect(result.text).toContain("caseSensitive");
   expect(result.dart).toEqual(
-    [/RegExp\(/, /class StateError extends Error \{/, /_microsoftFilterStart = RegExp\(/].map(
+    [/RegExp\(/, /class StateError extends Error \{/, /_microsoftFilterStart = _?RegExp\(/].map(
       expect.stringMatching,
     ),
   );
