@@ -60,8 +60,9 @@ test("notes outlast a reload, and go to a clean profile as a file", async ({ pag
   await (await chooser).setFiles(file);
   await expect(clean.getByRole("option")).toHaveText([/Bookmark/, /giveUp/, /the usage error/]);
   await clean.getByRole("option").last().click();
-  await expect(listing(clean)).toContainText("the usage error");
-  await expect(listing(clean)).toContainText("giveUp");
+  const dart = clean.getByRole("grid", { name: "Dart" });
+  await expect(dart).toContainText("the usage error");
+  await expect(dart).toContainText("giveUp");
   await clean.context().close();
 });
 

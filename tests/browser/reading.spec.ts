@@ -179,7 +179,7 @@ test("a virtual call lists a package's implementations before the SDK's", async 
   await showFunction(page, "FlutterPatcher.applyPatchBytes");
   await page.keyboard.press("1");
   // The compiler removed one of its handlers, whose entry in the table is left at offset 0.
-  await expect(listing(page).getByRole("row").first()).toContainText("if (");
+  await expect(listing(page).getByRole("row").first()).toHaveClass(/row-statement/);
   await listing(page).press("End");
   await listing(page).locator('[data-link^="virtual:"]').first().click();
   const targets = page.getByRole("dialog", { name: "Virtual call" }).getByRole("link");
