@@ -13,6 +13,7 @@ mod division;
 mod elements;
 mod fields;
 mod list_growth;
+mod masks;
 mod merged_tests;
 mod objects;
 mod pairs;
@@ -87,6 +88,7 @@ const WITH_PROGRAM: &[(&str, Pass)] = &[
     ("objects", Local(objects::run)),
     ("uniform_objects", Informed(uniform_objects::run)),
     ("sdk_calls", Local(sdk_calls::run)),
+    ("masks", Local(masks::run)),
     ("choices", Local(choices::run)),
 ];
 
