@@ -17,6 +17,8 @@ use crate::snapshot::slots::{Kind, class};
 
 const FRAMEWORK: &str = "package:flutter/src/";
 const SDK_LIBRARIES: [&str; 5] = ["dart:core", "dart:async", "dart:math", "dart:io", "dart:_http"];
+/// In bytes. No class of Flutter comes near it, and the work on a class grows with the square of its size.
+pub(super) const LARGEST_INSTANCE: i32 = 4096;
 const LONGEST_OBFUSCATED_NAME: usize = 4;
 
 /// What is known so far of the snapshot's classes in terms of the table.
@@ -101,6 +103,7 @@ impl Program {
     /// The table's class for one of the snapshot. A class that applies a mixin has the mixin's fields.
     pub fn counterpart(&self, id: ClassId) -> Option<&'static Class> {
         let find = || {
+            (self.fields_end(id) <= LARGEST_INSTANCE).then_some(())?;
             let source = self.mixin(id).unwrap_or(id);
             match self.source_name(source) {
                 Some(name) => self.table_class(&self.library_url(self.library_of(source)?), &name),

@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
+use super::counterparts::LARGEST_INSTANCE;
 use super::evidence::{Evidence, SlotEvidence};
 use crate::analysis::Analyzer;
 use crate::program::{ClassId, Program};
@@ -27,6 +28,7 @@ impl Analyzer {
         let program = &self.program;
         let declaring =
             program.declaring_class(class, offset).filter(|&it| program.counterpart(it).is_none())?;
+        (program.fields_end(declaring) <= LARGEST_INSTANCE).then_some(())?;
         // A program without Flutter is spared the search.
         program.classes_named("StatefulElement").first()?;
         let only_class = |slot: &SlotEvidence| {
