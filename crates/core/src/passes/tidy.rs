@@ -113,7 +113,7 @@ fn collect_live(f: &mut Function) -> bool {
     live.clear();
     let (mut seen, mut stack, mut changed) =
         (vec![false; f.nodes.len()], Vec::<(Value, usize)>::new(), false);
-    let mut next = roots.pop();
+    let (mut next, mut is_open) = (roots.pop(), vec![false; f.nodes.len()]);
     loop {
         if let Some(value) = next.take().map(|value| f.resolve(value))
             && !core::mem::replace(&mut seen[value.index()], true)
@@ -126,6 +126,7 @@ fn collect_live(f: &mut Function) -> bool {
                 }
                 _ => {}
             }
+            is_open[value.index()] = true;
             stack.push((value, if f.op(value) == Op::Phi { usize::MAX } else { 0 }));
         }
         let Some((value, visited)) = stack.last_mut() else {
@@ -141,8 +142,16 @@ fn collect_live(f: &mut Function) -> bool {
         }
         let value = *value;
         stack.pop();
-        if f[value].block.is_none() && f.refresh(value) {
+        // Replacements can leave a value that is computed from itself, which would be refreshed for ever.
+        let is_circular =
+            f[value].block.is_none() && f[value].args.iter().any(|&arg| is_open[f.resolve(arg).index()]);
+        is_open[value.index()] = false;
+        if is_circular {
+            f.remove(value);
+            (changed, next) = (true, Some(Value::UNKNOWN));
+        } else if f[value].block.is_none() && f.refresh(value) {
             seen.resize(f.nodes.len(), false);
+            is_open.resize(f.nodes.len(), false);
             // Only what became simpler can leave something else dead.
             let fresh = f.resolve(value);
             changed |= f.op(fresh) != f.op(value)
