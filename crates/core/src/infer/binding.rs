@@ -84,13 +84,19 @@ impl Binder<'_> {
             analyzer.summary(id).fixed_parameters.is_some() || !analyzer.summary(id).described.is_empty()
         });
         let last_first: Vec<_> = offered.stack.iter().rev().copied().collect();
-        let mut on_stack = match &descriptor {
-            // Each argument takes one word.
-            Some(descriptor) if descriptor.size == descriptor.count && program.layout.word == 4 => last_first
-                .iter()
-                .map(|&value| Argument { value, upper_half: None, held: Representation::Tagged })
-                .collect(),
-            _ => self.values(&last_first, if is_described { &[] } else { &convention.stack }, otherwise),
+        let is_one_word_each = match (&descriptor, call.callee) {
+            (Some(descriptor), _) => descriptor.size == descriptor.count,
+            // Code that is written in assembly can seem to take a raw integer where it takes a tagged one.
+            (None, Callee::Dart(id)) if convention.registers.is_empty() && convention.floats == 0 => {
+                matches!(program.functions_of(id), &[only] if program.parameter_count(only) == Some(last_first.len()))
+            }
+            _ => false,
+        };
+        let mut on_stack = if is_one_word_each && program.layout.word == 4 {
+            let tagged = |&value| Argument { value, upper_half: None, held: Representation::Tagged };
+            last_first.iter().map(tagged).collect()
+        } else {
+            self.values(&last_first, if is_described { &[] } else { &convention.stack }, otherwise)
         };
         on_stack.reverse();
 

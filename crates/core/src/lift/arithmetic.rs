@@ -55,7 +55,7 @@ impl Lifter<'_> {
     }
 
     /// Whether only the low half of a value says anything, so that extending it changes nothing.
-    fn is_reference(&self, value: Value) -> bool {
+    pub(super) fn is_reference(&self, value: Value) -> bool {
         let op = self.f.op(value);
         matches!(
             op,

@@ -155,7 +155,11 @@ impl Lifter<'_> {
             let held = states
                 .iter()
                 .map(|state| self.joins.saved[state.clone()].get(location).copied().unwrap_or(0));
-            let for_callee = held.clone().fold(FOR_CALLEE, |all, one| all & one);
+            // After any call a register holds what could be a double, so only the other paths can say.
+            let is_spare =
+                |one: u32| location != FLAGS && self.f.op(Value(one & !FOR_CALLEE)) == Op::FloatResult;
+            let telling = held.clone().filter(|&one| !is_spare(one));
+            let for_callee = telling.reduce(|all, one| all & one).unwrap_or(0) & FOR_CALLEE;
             let mut values = held.map(|held| Value(held & !FOR_CALLEE));
             let differs = values.clone().any(|value| value.0 != first);
             let is_passing = location == FLAGS || location == usize::from(Reg::TEMP.0);

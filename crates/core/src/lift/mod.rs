@@ -299,6 +299,8 @@ impl Lifter<'_> {
         let (value, float) = (self.peek(roles.result), self.peek(roles.float_result));
         let is_later = match self.f.op(float) {
             Op::Unknown => false,
+            // A double that was loaded after an allocation was only to fill the new object.
+            _ if matches!(self.f.op(value), Op::Allocate(_) | Op::BoxDouble) => false,
             Op::Incoming(_) | Op::FloatResult | Op::Phi => value == Value::UNKNOWN,
             _ => value == Value::UNKNOWN || self.f[float].at > self.f[value].at,
         };
@@ -315,7 +317,8 @@ impl Lifter<'_> {
                 let halves = [self.read(roles.result), self.peek(high)];
                 let is_meant = self.is_for_callee(high)
                     && !self.is_machine(halves[1])
-                    && self.f[halves[0]].held != Representation::Tagged;
+                    && self.f[halves[0]].held != Representation::Tagged
+                    && !self.is_reference(halves[0]);
                 self.f.pure(Op::Result { is_meant }, &halves)
             }
             _ => self.read(roles.result),
