@@ -4,7 +4,7 @@ use std::cell::RefCell;
 
 use dartscope_core::export::{self, Passage};
 use dartscope_core::is_unsafe;
-use dartscope_core::{App, View};
+use dartscope_core::{App, Target, View};
 use dartscope_tests::sample;
 
 /// Each architecture, in three generations of the format.
@@ -42,7 +42,8 @@ pub fn read_changed(app: App, address: u64, changes: &[(usize, &[u8])]) -> App {
 /// Shows a function in each way, and checks that its text is safe to print.
 pub fn read(app: &App, address: u64) {
     let Ok(passage) = Passage::function(app, address) else { return };
-    let text = export::plain_text(&[passage], View::Both);
+    let dart = app.decompile(Target::Function(address)).map(|dart| dart.to_string());
+    let text = export::plain_text(&[passage], View::Both) + &dart.unwrap_or_default();
     assert!(!text.contains(|c| c != '\n' && is_unsafe(c)), "{text:?}");
     app.instructions(address);
 }

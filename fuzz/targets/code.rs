@@ -1,4 +1,4 @@
-//! The three decoders and the analysis. An input becomes the start of a function's code.
+//! The three decoders, the analysis and the decompiler. An input becomes the start of a function's code.
 
 #![no_main]
 

@@ -12,7 +12,7 @@ use dartscope_core::export::{self, Passage, Script, Tool, Tree};
 use dartscope_core::internals::image::{Image, SnapshotImage};
 use dartscope_core::internals::snapshot::{self, Snapshot};
 use dartscope_core::is_unsafe;
-use dartscope_core::{App, Link, Symbolizer, View};
+use dartscope_core::{App, Dart, Link, Symbolizer, Target, View};
 use dartscope_tests::{Sample, trial};
 use libtest_mimic::Trial;
 use proptest::prelude::Rng;
@@ -127,7 +127,22 @@ impl Variants {
         let targets: Vec<_> = self.spread(&links).step_by(8).copied().collect();
         self.guard(|| app.references(&targets).iter().for_each(|found| printable(found.name)));
         self.export(app, &functions);
+        self.decompile(app, &classes);
         analysed
+    }
+
+    /// A few classes and one library. Functions are decompiled as they are read.
+    fn decompile(&mut self, app: &App, classes: &[u32]) {
+        for &id in self.spread(classes).step_by(32) {
+            self.guard(|| printable_dart(app.decompile(Target::Class(id))));
+        }
+        let file = self.pick(0..usize::MAX);
+        self.guard(|| {
+            let sources = app.sources();
+            let mut parts = sources.files().iter().flat_map(|file| file.path.split('/'));
+            assert!(parts.all(|part| !matches!(part, "" | "..")));
+            printable_dart(sources.decompile(file % sources.files().len().max(1)));
+        });
     }
 
     /// Each kind of export, of a few functions and one file, since a whole app takes seconds.
@@ -177,6 +192,10 @@ fn printable(text: impl ToString) {
     assert!(!text.contains(is_unsafe), "{text:?}");
 }
 
+fn printable_dart(dart: Option<Dart>) {
+    dart.iter().flat_map(Dart::lines).for_each(|line| printable(line.spans.text()));
+}
+
 /// Goes through the facts and the lists, and gives the addresses of the functions.
 fn overview(app: &App) -> Vec<u64> {
     let info = app.info();
@@ -199,6 +218,7 @@ fn read_function(app: &App, address: u64, links: &mut Vec<Link>) -> bool {
     let frames = Symbolizer::new(app).line(&format!("#00 pc {:x} libapp.so", address + 40)).frames;
     frames.into_iter().for_each(|frame| printable(frame.spans));
     app.calls_from(address);
+    printable_dart(app.decompile(Target::Function(address)));
     listing.limitation().is_none()
 }
 
