@@ -3,6 +3,9 @@
 mod apk;
 mod damage;
 mod derive;
+pub mod meaning;
+pub mod paths;
+mod random;
 mod samples;
 mod skips;
 mod tools;

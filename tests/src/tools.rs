@@ -61,7 +61,8 @@ pub fn dartscope() -> Command {
 
 /// Where `./build.sh test` installs a package of `tests/python-tools.txt`, for `PYTHONPATH`.
 pub fn python_tool(name: &str) -> PathBuf {
-    let pinned = include_str!("../python-tools.txt").lines().find(|line| line.starts_with(name));
+    let pinned =
+        include_str!("../python-tools.txt").lines().find(|line| line.split("==").next() == Some(name));
     let cache = env::home_dir().expect("a home folder").join(".cache/dartscope/python");
     cache.join(pinned.unwrap_or_else(|| panic!("{name} is not pinned")))
 }

@@ -16,6 +16,7 @@ mod opening;
 mod packages;
 mod reading;
 mod releases;
+mod truth;
 mod vm_tables;
 
 use libtest_mimic::Trial;
@@ -39,5 +40,6 @@ fn main() {
     trials.extend(damage::trials());
     trials.extend(command_line::trials());
     trials.extend(reading::trials());
+    trials.extend(truth::trials());
     dartscope_tests::run_and_exit(trials)
 }

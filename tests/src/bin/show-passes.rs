@@ -14,10 +14,11 @@ fn main() -> Result<(), Box<dyn std::error::Error>> {
     for id in
         program.all_code().filter(|&id| address.is_none_or(|address| program.code_at(address) == Some(id)))
     {
-        let mut is_sound = true;
+        let (mut is_sound, mut shown) = (true, String::new());
         let mut observe = |pass: &str, function: &Function| {
-            if address.is_some() {
-                println!("after {pass}\n{function}");
+            if address.is_some() && shown != function.to_string() {
+                shown = function.to_string();
+                println!("after {pass}\n{shown}");
             }
             if is_sound && let Err(fault) = function.verify() {
                 println!("{:#x} after {pass}: {fault}", program.range(id).address);

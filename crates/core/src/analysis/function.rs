@@ -40,7 +40,7 @@ impl Analyzer {
         self.analyse_observed(code, source, &mut |_, _| {})
     }
 
-    /// The same, showing the function to `observe` after each pass that changes it.
+    /// The same, showing the function to `observe` between the passes.
     pub fn analyse_observed<'a>(
         &'a self,
         code: &Scanned,

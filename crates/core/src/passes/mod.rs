@@ -113,8 +113,9 @@ pub fn run_with_program(function: &mut Function, context: &mut Context, observe:
         };
         if changed {
             tidy::run(function);
-            observe(name, function);
         }
+        // A pass that changes no value or edge can still have said more about them.
+        observe(name, function);
     }
 }
 

@@ -113,6 +113,17 @@ impl Analyzer {
 impl<'a> Unit<'a> {
     /// None for a stub, and for a function that is beyond the limits of the analysis.
     pub fn decompile(analyzer: &'a Analyzer, id: CodeId) -> Option<(Unit<'a>, Body)> {
+        let (mut unit, mut body) = Unit::without_sugar(analyzer, id)?;
+        unit.recount(&mut body);
+        unit.resolve_captures(&mut body);
+        sugar::apply(&mut unit, &mut body);
+        unit.recount(&mut body);
+        declarations::place(&mut body, &unit.locals);
+        Some((unit, body))
+    }
+
+    /// The same as far as it is structured: its loops are endless, and its captured variables are not resolved.
+    pub fn without_sugar(analyzer: &'a Analyzer, id: CodeId) -> Option<(Unit<'a>, Body)> {
         let mut unit = Unit {
             analyzer,
             functions: Vec::new(),
@@ -120,12 +131,7 @@ impl<'a> Unit<'a> {
             contexts: Vec::new(),
             open: Vec::new(),
         };
-        let mut body = unit.body(id, None)?;
-        unit.recount(&mut body);
-        unit.resolve_captures(&mut body);
-        sugar::apply(&mut unit, &mut body);
-        unit.recount(&mut body);
-        declarations::place(&mut body, &unit.locals);
+        let body = unit.body(id, None)?;
         Some((unit, body))
     }
 
