@@ -135,6 +135,12 @@ impl Binder<'_> {
             arguments.push(Argument { value: receiver, upper_half: None, held: Representation::Tagged });
         }
 
+        let has_receiver =
+            |&id: &CodeId| program.functions_of(id).iter().any(|&own| program.has_receiver(own));
+        if let Some(first) = arguments.first_mut().filter(|_| callees.iter().any(has_receiver)) {
+            first.held = first.held.or(Representation::Tagged);
+        }
+
         let names = descriptor.map(|descriptor| descriptor.names_in_call_order()).unwrap_or_default();
         self.describe(&mut arguments, names.len(), &callees);
         let result = callees

@@ -9,6 +9,7 @@ use crate::analysis::Analyzer;
 use crate::collections::Order;
 use crate::ir::{Callee, Place, Representation};
 use crate::program::CodeId;
+use crate::snapshot::format::FunctionKind;
 
 /// How many calls deep a parameter that is only passed on is followed.
 const FORWARDING_DEPTH: u32 = 4;
@@ -248,7 +249,10 @@ impl Analyzer {
         if !function.is_null()
             && (self.program.is_closure(function)
                 || self.program.modifier(function).is_some()
-                || self.program.function_kind(function) == crate::snapshot::format::FunctionKind::Constructor)
+                || matches!(
+                    self.program.function_kind(function),
+                    FunctionKind::Constructor | FunctionKind::ImplicitStaticGetter
+                ))
         {
             return Representation::Tagged;
         }

@@ -24,5 +24,5 @@ pub use convention::Convention;
 pub use members::Member;
 pub use narrowing::Narrowing;
 pub use parameters::{Origin, Parameter, Parameters, Role};
-pub use representation::Representations;
+pub use representation::{Representations, copy_operand};
 pub use summary::{Returns, Summary};

@@ -3,7 +3,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::ir::{Access, Binary, Function, Op, Representation, Unary, Value};
+use crate::ir::{Access, Binary, Callee, Function, Op, Representation, Unary, Value};
 
 const TAGGED: u8 = 1;
 const RAW: u8 = 2;
@@ -183,7 +183,7 @@ impl Representations {
                 Some(offered)
                     if matches!(
                         f.calls[index as usize].callee,
-                        crate::ir::Callee::Closure | crate::ir::Callee::Dynamic(_)
+                        Callee::Closure | Callee::Dynamic(_) | Callee::Native
                     ) =>
                 {
                     offered.stack.iter().for_each(|&argument| self.add(f, argument, TAGGED))
@@ -195,6 +195,11 @@ impl Representations {
                     .zip(&f.calls[index as usize].held)
                     .for_each(|(&argument, &held)| self.add(f, argument, evidence_for(held))),
             },
+            Op::CopyBytes => {
+                for (position, &operand) in f[value].args.iter().enumerate() {
+                    self.add(f, operand, evidence_for(copy_operand(f, value, position)));
+                }
+            }
             Op::High
             | Op::FloatResult
             | Op::Check(crate::ir::Check::Implied(_))
@@ -254,6 +259,12 @@ impl Representations {
             _ => [lhs, rhs, value].into_iter().for_each(|side| self.add(f, side, LIKELY_RAW | INTEGER)),
         }
     }
+}
+
+/// How [`Op::CopyBytes`] takes an operand.
+pub fn copy_operand(f: &Function, copy: Value, position: usize) -> Representation {
+    let is_object = f[copy].args.len() > 3 && matches!(position, 0 | 2);
+    if is_object { Representation::Tagged } else { Representation::Raw }
 }
 
 /// Where a raw integer takes more room than a reference, a word of that size in an object is a reference.

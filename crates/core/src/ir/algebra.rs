@@ -1,6 +1,6 @@
 //! Identities that hold for every input. They are applied as each floating value is made.
 
-use super::{Binary, Comparison, Function, Op, Outcomes, Unary, Value, evaluate};
+use super::{Args, Binary, Comparison, Function, Op, Outcomes, Unary, Value, evaluate};
 
 impl Function {
     /// A simpler value that is equal to the operation, if there is one.
@@ -110,6 +110,34 @@ impl Function {
         }
     }
 
+    /// What a value is the sum of, from left to right, in as many bits as an address within an object needs.
+    pub fn terms(&self, sum: Value) -> Args {
+        const MOST_TERMS: usize = 8;
+        let (mut terms, mut at) = (Args::from_slice(&[sum]), 0);
+        while let Some(&term) = terms.get(at) {
+            match self.operands(self.unextended(term), Op::Binary(Binary::Add)) {
+                Some([lhs, rhs]) if terms.len() < MOST_TERMS => {
+                    terms[at] = rhs;
+                    terms.insert(at, lhs);
+                }
+                _ => at += 1,
+            }
+        }
+        terms
+    }
+
+    /// The sum of some values and a constant.
+    pub fn sum(&mut self, terms: &[Value], constant: i64) -> Value {
+        let (mut sum, mut constant) = (self.number(0), constant);
+        for &term in terms {
+            match self.int(term) {
+                Some(number) => constant = constant.wrapping_add(number),
+                None => sum = self.binary(Binary::Add, sum, term),
+            }
+        }
+        self.binary_with(Binary::Add, sum, constant)
+    }
+
     /// A value without the extensions from 32 bits that are around it.
     pub fn unextended(&self, value: Value) -> Value {
         core::iter::successors(Some(value), |&outer| self.under_extension(outer, 32))
@@ -155,6 +183,8 @@ impl Function {
             (_, Op::Int(number)) => evaluate::unary(op, number).map(|number| self.number(number)),
             (Unary::FromBits, Op::Unary(Unary::DoubleBits))
             | (Unary::DoubleBits, Op::Unary(Unary::FromBits)) => Some(self.arg(of, 0)),
+            // A conversion leaves its integer in a floating-point register.
+            (Unary::DoubleBits, Op::Unary(Unary::ToInt | Unary::Floor | Unary::Ceil)) => Some(of),
             (Unary::SignExtend(32), Op::Null | Op::Bool(_) | Op::Object(_)) => Some(of),
             (Unary::SignExtend(32), inner) if inner.is_condition() => Some(of),
             (Unary::SignExtend(bits), _) if self.fits(of, bits, true) => Some(of),

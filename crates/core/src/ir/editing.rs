@@ -222,6 +222,18 @@ impl Function {
         }
     }
 
+    /// Makes `from` go to `to` through a new block, in place of all that was between them. The phis of `to` get
+    /// what they got from `like`.
+    pub fn shortcut(&mut self, from: BlockId, to: BlockId, like: BlockId) -> BlockId {
+        let middle = self.add_block(self[from].exit_at);
+        self[middle].exit = Exit::Goto;
+        self[middle].successors.push(to);
+        self.add_predecessor(to, middle, like);
+        self[middle].predecessors.push(from);
+        self.always_go(from, middle, None);
+        middle
+    }
+
     /// Puts a new block on an edge.
     pub fn split_edge(&mut self, from: BlockId, to: BlockId) -> BlockId {
         let middle = self.add_block(self[from].exit_at);

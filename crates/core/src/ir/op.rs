@@ -210,6 +210,16 @@ pub enum Element {
     Float { width: u8 },
 }
 
+impl Element {
+    /// What an access of typed data reads or writes.
+    pub fn of_number(access: Access) -> Element {
+        match access.held {
+            Representation::Double => Element::Float { width: access.width },
+            _ => Element::Integer { width: access.width, signed: access.signed },
+        }
+    }
+}
+
 /// A test that the compiler adds, and that throws if it fails.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Check {
@@ -404,6 +414,18 @@ pub enum Op {
     /// Of a list and an index.
     Index(Element),
     SetIndex(Element),
+    /// Of typed data or a `Pointer`, and an offset in bytes. With `is_byte_data`, it is a `ByteData`.
+    Bytes {
+        element: Element,
+        is_byte_data: bool,
+    },
+    /// The same, and then the value.
+    SetBytes {
+        element: Element,
+        is_byte_data: bool,
+    },
+    /// Of where to, where from, and how many. The pass `copies` makes each address an object and an offset.
+    CopyBytes,
     /// Of a list of any kind.
     Length,
     /// With `lazy`, reading it can run its initialiser.
@@ -496,6 +518,7 @@ impl Op {
             Load(_)
             | Field { .. }
             | Index(_)
+            | Bytes { .. }
             | Length
             | Static { .. }
             | PoolSlot(_)
@@ -505,6 +528,8 @@ impl Op {
             Store(_)
             | SetField { .. }
             | SetIndex(_)
+            | SetBytes { .. }
+            | CopyBytes
             | SetStatic(_)
             | SetPoolSlot(_)
             | SetCaptured(_)
@@ -529,6 +554,6 @@ impl Op {
     pub fn can_throw(self) -> bool {
         use Op::*;
         matches!(self, Check(_) | Cast | Map { .. } | Set { .. } | Interpolate | Call(_) | Builtin(_) | Await)
-            || matches!(self, Index(_) | SetIndex(_))
+            || matches!(self, Index(_) | SetIndex(_) | Bytes { .. } | SetBytes { .. })
     }
 }

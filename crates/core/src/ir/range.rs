@@ -39,7 +39,12 @@ impl Function {
             Op::Load(access) if access.held == Representation::Raw && is_narrow(access.width) => {
                 of_width(8 * access.width, access.signed)
             }
-            Op::Index(Element::Integer { width, signed }) if is_narrow(width) => of_width(8 * width, signed),
+            Op::Index(Element::Integer { width, signed })
+            | Op::Bytes { element: Element::Integer { width, signed }, .. }
+                if is_narrow(width) =>
+            {
+                of_width(8 * width, signed)
+            }
             Op::Unary(Unary::SignExtend(bits)) => of_width(bits, true),
             Op::Unary(Unary::LeadingZeros) => (0, 64),
             Op::Select => {

@@ -22,6 +22,9 @@ pub struct Vm {
     pub array: ClassId,
     pub immutable_array: ClassId,
     pub growable_array: ClassId,
+    /// The first of the classes of typed lists, and that of `ByteData`, which follows them.
+    pub typed_lists: ClassId,
+    pub byte_data: ClassId,
     pub closure: ClassId,
     pub context: ClassId,
     pub record: ClassId,
@@ -47,6 +50,8 @@ impl Vm {
             array: class("Array"),
             immutable_array: class("ImmutableArray"),
             growable_array: class("GrowableObjectArray"),
+            typed_lists: class("TypedList"),
+            byte_data: class("ByteDataView"),
             closure: class("Closure"),
             context: class("Context"),
             record: class("Record"),
@@ -63,6 +68,10 @@ impl Vm {
         class == self.one_byte_string
             || class == self.two_byte_string
             || self.abstract_strings.contains(&Some(class))
+    }
+
+    pub fn is_typed_list(&self, class: ClassId) -> bool {
+        (self.typed_lists.0..self.byte_data.0).contains(&class.0)
     }
 
     pub fn is_array(&self, class: ClassId) -> bool {

@@ -222,6 +222,13 @@ pub enum Op {
         rhs: Operand,
         width: Width,
     },
+    /// Copies `count << shift` bytes between two addresses: `rep movs`.
+    Copy {
+        to: Reg,
+        from: Reg,
+        count: Reg,
+        shift: u8,
+    },
     /// Sets the flags in a way that is not modelled.
     ClobberFlags,
     Select {

@@ -40,6 +40,12 @@ pub struct Roles {
     /// Arguments in registers, in order, for the releases that pass them so.
     pub arguments: &'static [Reg],
     pub float_arguments: &'static [Reg],
+    /// The first three arguments of a C function, other than on Windows.
+    pub c_arguments: [Reg; 3],
+    /// The general registers that a shared stub pushes, in that order. It may push this many words of
+    /// floating-point registers before them.
+    pub pushed_by_stubs: &'static [u8],
+    pub float_words: usize,
     pub stubs: StubRoles,
 }
 

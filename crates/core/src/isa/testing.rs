@@ -55,6 +55,9 @@ fn notation(isa: &dyn Isa, op: &Op) -> String {
         Op::Compare { kind, lhs, rhs, width } => {
             format!("flags = {} {kind:?}:{width} {}", value(lhs), value(rhs))
         }
+        Op::Copy { to, from, count, shift } => {
+            format!("copy {} << {shift} from {} to {}", name(count), name(from), name(to))
+        }
         Op::ClobberFlags => "flags = ?".to_string(),
         Op::Select { dst, condition, then, otherwise } => {
             format!("{} = {condition:?} ? {} : {}", name(dst), value(then), value(otherwise))

@@ -20,6 +20,12 @@ impl Lifter<'_> {
                 let whole = self.f.binary_with(Binary::Or, kept, (u64::from(value) << shift) as i64);
                 (dst, self.narrowed(whole, self.layout.word as u8))
             }
+            isa::Op::Binary { op: op @ (BinaryOp::Xor | BinaryOp::And), dst, lhs, rhs, .. }
+                if dst.is_float() =>
+            {
+                let sides = [self.operand(lhs), self.operand(rhs)];
+                (dst, self.with_sign_mask(op, sides))
+            }
             isa::Op::Binary { op, dst, lhs, rhs, width } => {
                 let (lhs, rhs) = (self.operand(lhs), self.operand(rhs));
                 let value = self.special(op, lhs, rhs).unwrap_or_else(|| self.binary(op, lhs, rhs, width));
@@ -38,6 +44,16 @@ impl Lifter<'_> {
             _ => return,
         };
         self.write(dst, value);
+    }
+
+    /// x64 changes the sign of a double with a mask that it has loaded through the thread.
+    fn with_sign_mask(&mut self, op: BinaryOp, sides: [Value; 2]) -> Value {
+        let change = if op == BinaryOp::Xor { Unary::FloatNeg } else { Unary::Abs };
+        match sides.map(|side| self.f.op(side) == Op::Machine) {
+            [true, false] => self.f.unary(change, sides[1]),
+            [false, true] => self.f.unary(change, sides[0]),
+            _ => self.emit(Op::Opaque, &[]),
+        }
     }
 
     fn moved(&mut self, dst: Reg, src: Operand, width: Width) -> Value {
@@ -117,6 +133,10 @@ impl Lifter<'_> {
             }
             (Add | Sub, Op::Frame { offset, outgoing }, Op::Int(_)) => {
                 Op::Frame { offset: moved(offset), outgoing }
+            }
+            // The stack is aligned for C. Any gap will do, as the code does not reach across it.
+            (And, Op::Frame { offset, outgoing }, Op::Int(mask @ (-8 | -16))) => {
+                Op::Frame { offset: offset.wrapping_sub(1) & mask as i32, outgoing }
             }
             (Add | Sub, Op::Pool(base), Op::Int(_)) => Op::Pool(moved(base)),
             (Add | Sub, Op::Thread(base), Op::Int(_)) => Op::Thread(moved(base)),

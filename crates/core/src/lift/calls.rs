@@ -47,6 +47,10 @@ impl Lifter<'_> {
             callee = Callee::Closure;
         } else if callee == Callee::Indirect && self.is_type_testing_stub(target) {
             callee = Callee::Stub(Stub::Cast, None);
+        } else if let (Callee::Indirect, Op::ThreadField(offset)) = (callee, self.f.op(target))
+            && self.is_leaf_entry(offset)
+        {
+            callee = Callee::Runtime(offset);
         }
         if let (Callee::Stub(Stub::Silent(noise), _), Some(_)) = (callee, self.guard) {
             return self.mark(noise);
@@ -60,6 +64,7 @@ impl Lifter<'_> {
                     Some(lifter.emit_with(Op::Allocate(Allocation::Instance(class)), inputs))
                 }
                 Callee::Runtime(offset) => Some(lifter.call_runtime(offset, target)),
+                Callee::Indirect => Some(lifter.call_c(callee, target)),
                 _ => Some(lifter.call_function(callee, target, descriptor)),
             };
             lifter.state[..FLAGS].iter_mut().for_each(|held| *held &= !FOR_CALLEE);
@@ -80,16 +85,38 @@ impl Lifter<'_> {
         is_first_field && (is_type || self.f.arg(target, 0) == tested)
     }
 
+    fn is_leaf_entry(&self, offset: i32) -> bool {
+        self.program
+            .thread
+            .field_at(offset)
+            .is_some_and(|field| field.kind == ThreadFieldKind::LeafRuntimeEntry)
+    }
+
+    /// C keeps some registers, and the code does not read the others.
+    fn call_c(&mut self, callee: Callee, target: Value) -> Value {
+        let before = self.state[..FLAGS].to_vec();
+        let result = self.call_function(callee, target, None);
+        for (location, held) in self.state.iter_mut().zip(before).filter(|(location, _)| **location == 0) {
+            *location = held;
+        }
+        result
+    }
+
+    fn move_memory(&mut self) -> Value {
+        const ON_WINDOWS: [Reg; 3] = [Reg(1), Reg(2), Reg(8)];
+        // Elsewhere C destroys two of these registers without reading them, so nothing sets them for it.
+        let is_windows = self.roles.link.is_none() && ON_WINDOWS.iter().all(|&reg| self.is_for_callee(reg));
+        self.emit_with(Op::CopyBytes, &if is_windows { ON_WINDOWS } else { self.roles.c_arguments });
+        Value::UNKNOWN
+    }
+
     fn call_runtime(&mut self, offset: i32, target: Value) -> Value {
-        let field = self.program.thread.field_at(offset);
-        let Some(op) = field.and_then(|field| math_function(&field.name)) else {
-            let is_leaf = field.is_some_and(|field| field.kind == ThreadFieldKind::LeafRuntimeEntry);
-            let before: Option<[u32; Reg::FIRST_FLOAT as usize]> =
-                self.state.first_chunk().copied().filter(|_| is_leaf);
-            let result = self.call_function(Callee::Runtime(offset), target, None);
-            // C keeps some registers, and the code does not read the others.
-            before.into_iter().for_each(|before| self.state[..before.len()].copy_from_slice(&before));
-            return result;
+        let name = self.program.thread.field_at(offset).map_or("", |field| &field.name);
+        let op = match math_function(name) {
+            Some(op) => op,
+            None if name == "MemoryMove_entry_point" => return self.move_memory(),
+            None if self.is_leaf_entry(offset) => return self.call_c(Callee::Runtime(offset), target),
+            None => return self.call_function(Callee::Runtime(offset), target, None),
         };
         // On arm32 the second is in the upper half of the first one's register.
         let second = Reg::float(if self.layout.word == 4 { 16 } else { 1 });

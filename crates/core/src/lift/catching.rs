@@ -22,6 +22,31 @@ impl Lifter<'_> {
         self.slot(self.frame_base().checked_sub(number.checked_add(1)?.checked_mul(self.layout.word)?)?)
     }
 
+    /// What is in a slot while a call throws. Past the frame and a return address are the registers that a
+    /// shared stub has pushed.
+    fn variable(&self, number: i32) -> Value {
+        let Some(slot) = self.variable_slot(number) else { return Value::UNKNOWN };
+        let top = match self.f.op(self.peek(self.roles.stack)) {
+            Op::Frame { offset, .. } => self.slot(offset),
+            _ => None,
+        };
+        let location = match top.and_then(|top| slot.checked_sub(top + 2)) {
+            Some(pushed) => {
+                let general = pushed.checked_sub(self.roles.float_words).unwrap_or(pushed);
+                self.roles.pushed_by_stubs.get(general).map(|&reg| reg.into())
+            }
+            None => Some(slot),
+        };
+        Value(location.and_then(|location| self.state.get(location)).map_or(0, |held| held & !FOR_CALLEE))
+    }
+
+    fn is_double(&self, value: Value) -> bool {
+        match self.f.op(value) {
+            Op::Load(access) => access.held == Representation::Double,
+            op => op.is_double() || op == Op::Phi || self.f[value].held == Representation::Double,
+        }
+    }
+
     /// Gives the current call its exception edge. All that can throw in one block goes to one handler.
     pub(super) fn may_throw(&mut self) {
         if self.regions.handlers.is_empty() {
@@ -50,24 +75,20 @@ impl Lifter<'_> {
 
     /// As it enters a handler, the VM moves the variables to the slots where that expects them.
     fn slots_after_moves(&mut self, end: u32) -> Vec<Value> {
-        let before: Vec<_> = self.state[SLOTS..].iter().map(|held| Value(held & !FOR_CALLEE)).collect();
-        let mut slots = before.clone();
+        let mut slots: Vec<_> = self.state[SLOTS..].iter().map(|held| Value(held & !FOR_CALLEE)).collect();
         for (source, destination) in self.program.catch_moves(self.code.id, self.regions, end) {
-            let held = |number| {
-                self.variable_slot(number)
-                    .and_then(|slot| before.get(slot - SLOTS))
-                    .copied()
-                    .unwrap_or_default()
-            };
             let value = match source {
                 MoveSource::Pool(offset) => {
                     self.program.pool_object(offset).map_or(Value::UNKNOWN, |id| self.constant(id))
                 }
-                MoveSource::Slot(number) => held(number),
-                MoveSource::Double(number) => self.f.pure(Op::BoxDouble, &[held(number)]),
-                MoveSource::Integer(number) => self.f.pure(Op::Box, &[held(number)]),
+                MoveSource::Slot(number) => self.variable(number),
+                MoveSource::Double(number) => match self.variable(number) {
+                    value if self.is_double(value) => self.f.pure(Op::BoxDouble, &[value]),
+                    _ => Value::UNKNOWN,
+                },
+                MoveSource::Integer(number) => self.f.pure(Op::Box, &[self.variable(number)]),
                 MoveSource::Halves(low, high) => {
-                    let whole = self.f.pure(Op::Pair, &[held(low), held(high)]);
+                    let whole = self.f.pure(Op::Pair, &[self.variable(low), self.variable(high)]);
                     self.f.pure(Op::Box, &[whole])
                 }
                 MoveSource::Vector => Value::UNKNOWN,

@@ -4,6 +4,7 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use super::flags::Flags;
 use super::{FLAGS, FOR_CALLEE, Lifter, MOST_SAVED_LOCATIONS, SLOTS};
 use crate::ir::{Args, BlockId, Exit, Op, Place, Representation, Value};
 use crate::isa::Reg;
@@ -166,6 +167,16 @@ impl Lifter<'_> {
             let is_fixed = is_passing
                 || self.is_machine(Value(first))
                 || location < FLAGS && self.is_reserved(Reg(location as u8));
+            if location == FLAGS
+                && differs
+                && !is_loop
+                && let Some(guard) = self.skipping_guard()
+                && let (Some(then), Some(otherwise)) = (values.next(), values.next())
+            {
+                self.flags.push(Flags::Either { guard, then: then.0, otherwise: otherwise.0 });
+                self.state[FLAGS] = self.flags.len() as u32 - 1;
+                continue;
+            }
             self.state[location] =
                 if is_fixed && differs || is_passing && is_loop || values.clone().any(|value| value.0 == 0) {
                     0
@@ -182,6 +193,14 @@ impl Lifter<'_> {
                 };
         }
         phis
+    }
+
+    /// If the current block is where a branch over a few computations ends, the condition under which it is taken.
+    fn skipping_guard(&self) -> Option<Value> {
+        let &[top, side] = &self.f[self.block?].predecessors[..] else { return None };
+        let (condition, _, fallen) = self.f.branch(top)?;
+        (fallen == side && self.f[side].predecessors.len() == 1 && self.f[side].values.is_empty())
+            .then_some(condition)
     }
 
     /// Goes on in a new block.

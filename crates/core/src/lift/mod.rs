@@ -266,10 +266,18 @@ impl Lifter<'_> {
         match *op {
             Load { dst, address, width, signed } => {
                 let value = self.load(address, width, signed, dst);
-                self.write(dst, value);
+                // arm32 pushes and pops a register that it may borrow for an address. That sets nothing.
+                if address.base != self.roles.stack || dst == self.roles.frame || value != self.peek(dst) {
+                    self.write(dst, value);
+                }
             }
             Store { src, address, width } => self.store(src, address, width),
             Compare { kind, lhs, rhs, width } => self.compare(kind, lhs, rhs, width),
+            Copy { to, from, count, shift } => {
+                let mut operands = self.inputs(&[to, from, count]);
+                operands[2] = self.f.binary_with(crate::ir::Binary::Shl, operands[2], shift.into());
+                self.emit(Op::CopyBytes, &operands);
+            }
             ClobberFlags => self.set_flags(flags::Flags::Clobbered { at: self.f.at }),
             Branch { test, .. } => self.branch(test),
             Jump { target } => match &self.graph.block(self.running).exit {
@@ -297,6 +305,7 @@ impl Lifter<'_> {
     fn result(&mut self) -> Value {
         let roles = self.roles;
         let (value, float) = (self.peek(roles.result), self.peek(roles.float_result));
+        let value = if self.is_machine(value) { Value::UNKNOWN } else { value };
         let is_later = match self.f.op(float) {
             Op::Unknown => false,
             // A double that was loaded after an allocation was only to fill the new object.

@@ -30,6 +30,7 @@ fn registers_of(op: &Op, at_calls: Registers) -> (Registers, Registers) {
         }
         Op::Binary { dst, lhs, rhs, .. } => (operand(lhs) | operand(rhs), bit(dst)),
         Op::Compare { lhs, rhs, .. } => (operand(lhs) | operand(rhs), FLAGS),
+        Op::Copy { to, from, count, .. } => (bit(to) | bit(from) | bit(count), 0),
         Op::ClobberFlags => (0, FLAGS),
         Op::Select { dst, then, otherwise, .. } => (operand(then) | operand(otherwise) | FLAGS, bit(dst)),
         Op::Clobber { dst } => (at_calls, bit(dst)),

@@ -41,6 +41,9 @@ fn builtin_below(program: &Program, class: ClassId) -> Option<ClassId> {
 fn held_in(f: &Function, program: &Program, class: ClassId, offset: i32, is_indexed: bool) -> Representation {
     let is_typed = program.snapshot.class_ids.element(class.0).is_some();
     match program.predefined_name(class) {
+        Some("TypedListView" | "ByteDataView") if !is_indexed && offset > f.vm.layout.word => {
+            Representation::Tagged
+        }
         _ if is_typed && (is_indexed || offset != f.vm.layout.typed_data_length()) => Representation::Raw,
         Some("Mint") => Representation::Raw,
         Some(_) => Representation::Tagged,

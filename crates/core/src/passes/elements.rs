@@ -7,8 +7,9 @@
 
 use hashbrown::{HashMap, HashSet};
 
+use super::typed_data::before_narrowing;
 use crate::ir::{
-    Access, Allocation, Binary, Builtin, Check, Element, Function, Op, Representation, TAG, Unary, Value,
+    Access, Allocation, Binary, Builtin, Check, Element, Function, Op, Representation, TAG, Value,
 };
 use crate::scan::Noise;
 
@@ -122,6 +123,7 @@ fn kind_of(f: &Function, base: Value, access: Access, kinds: &HashMap<Value, Seq
         _ if f.vm.is_string(class) => Some(Sequence::String),
         _ if class == f.vm.growable_array => Some(Sequence::Growable),
         _ if f.vm.is_array(class) => Some(Sequence::List { length: f.vm.layout.list_length() }),
+        _ if f.vm.is_typed_list(class) => Some(Sequence::List { length: f.vm.layout.typed_data_length() }),
         _ => None,
     });
     by_class.or(kinds.get(&base).copied())
@@ -141,6 +143,12 @@ fn length(f: &mut Function, value: Value, access: Access, kinds: &HashMap<Value,
     true
 }
 
+/// Typed data holds no references.
+fn is_view_field(f: &Function, value: Value, access: Access) -> bool {
+    let is_typed = access.class.is_some_and(|class| f.vm.is_typed_list(class) || class == f.vm.byte_data);
+    is_typed && access.held.or(f[value].held) == Representation::Tagged
+}
+
 fn element(f: &mut Function, value: Value, access: Access, kinds: &HashMap<Value, Sequence>) -> Option<()> {
     let (layout, base, bytes, width) =
         (f.vm.layout, f.arg(value, 0), index_of(f, value), i32::from(access.width));
@@ -149,7 +157,6 @@ fn element(f: &mut Function, value: Value, access: Access, kinds: &HashMap<Value
         (owner, offset, kind_of(f, owner, access, kinds))
     });
     let is_no_field = bytes.is_some() || width < 4 || access.offset % 4 != 0;
-    let is_pointer = access.offset % 2 == TAG && (width > 1 || access.offset < layout.string_data());
     let is_plain =
         width == layout.reference && !matches!(access.held, Representation::Raw | Representation::Double);
     let (sequence, start, is_string) = match (kind_of(f, base, access, kinds), owner) {
@@ -163,7 +170,13 @@ fn element(f: &mut Function, value: Value, access: Access, kinds: &HashMap<Value
         (_, Some((list, offset, Some(Sequence::Growable)))) if offset == layout.list_data() => {
             (list, layout.list_data(), false)
         }
-        (None, Some((list, offset, _))) if offset == layout.word && is_pointer => (list, TAG, false),
+        (_, Some((_, offset, _))) if offset == layout.word && access.offset % 2 == TAG && width > 1 => {
+            return None;
+        }
+        // A view has its fields where other typed lists have their first elements.
+        (Some(Sequence::List { .. }), _) if bytes.is_none() && is_view_field(f, value, access) => {
+            return None;
+        }
         (Some(Sequence::String), _) if width <= 2 => (base, layout.string_data(), true),
         (Some(Sequence::List { length }), _) if length == layout.list_length() && is_plain => {
             (base, layout.list_data(), false)
@@ -172,7 +185,9 @@ fn element(f: &mut Function, value: Value, access: Access, kinds: &HashMap<Value
         (None, _) if is_no_field && width <= 2 && access.offset < layout.typed_data() => {
             (base, layout.string_data(), true)
         }
-        (None, _) if is_no_field && is_plain && access.offset == layout.list_data() => {
+        (None | Some(Sequence::Growable), _)
+            if is_no_field && is_plain && access.offset == layout.list_data() =>
+        {
             (base, layout.list_data(), false)
         }
         (None, _) if is_no_field => (base, layout.typed_data(), false),
@@ -192,22 +207,10 @@ fn element(f: &mut Function, value: Value, access: Access, kinds: &HashMap<Value
         None => f.number(0),
     };
     let index = f.binary_with(Binary::Add, index, (first / width).into());
-    let kind = match access.held {
-        Representation::Double => Element::Float { width: access.width },
-        _ if is_plain => Element::Object,
-        _ => Element::Integer { width: access.width, signed: access.signed },
-    };
+    let kind = if is_plain { Element::Object } else { Element::of_number(access) };
     match (f.op(value), f[value].args.last()) {
         (Op::Store(_), Some(&stored)) => {
-            // Storing narrows the value by itself.
-            let stored = match kind {
-                Element::Float { .. } => {
-                    f.operands(stored, Op::Unary(Unary::ToFloat)).map_or(stored, |[wide]| wide)
-                }
-                Element::Integer { width: ..=4, .. } => f.unextended(stored),
-                _ => stored,
-            };
-            f.rewrite(value, Op::SetIndex(kind), &[sequence, index, stored]);
+            f.rewrite(value, Op::SetIndex(kind), &[sequence, index, before_narrowing(f, stored, kind)])
         }
         _ if is_string => {
             let unit = f.pure(Op::CodeUnit, &[sequence, index]);

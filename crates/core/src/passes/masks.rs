@@ -40,7 +40,9 @@ mod tests {
     #[test]
     fn keeps_a_mask_that_a_round_needs() {
         let with = |next: &str, result: &str| {
-            alloc::format!("b0:\n goto b1\n b1:\n v0 = Phi 1 {next}\n branch This b1 b2\n b2:\n return {result}")
+            alloc::format!(
+                "b0:\n goto b1\n b1:\n v0 = Phi 1 {next}\n branch This b1 b2\n b2:\n return {result}"
+            )
         };
         let (mask, narrow) = ("And[v0 4294967295]", "And[Mul[v0 3] 255]");
         check(super::run, &with(narrow, mask), &with(narrow, "v0"));

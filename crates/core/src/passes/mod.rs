@@ -9,6 +9,7 @@ mod checks;
 mod choices;
 mod class_tests;
 mod contexts;
+mod copies;
 mod division;
 mod elements;
 mod fields;
@@ -18,7 +19,9 @@ mod merged_tests;
 mod objects;
 mod pairs;
 mod parameters;
+mod powers;
 mod prologue;
+mod range_tests;
 mod record_results;
 mod sdk_calls;
 mod slow_paths;
@@ -27,6 +30,7 @@ mod suspension;
 mod tagging;
 mod tidy;
 mod type_tests;
+mod typed_data;
 mod uniform_objects;
 
 use alloc::vec::Vec;
@@ -49,20 +53,24 @@ pub struct Context<'a, 'b> {
     pub members: Vec<Vec<Member<'a>>>,
 }
 
+type LocalPass = fn(&mut Function) -> bool;
+
 enum Pass {
-    Local(fn(&mut Function) -> bool),
+    Local(LocalPass),
     Informed(fn(&mut Function, &mut Context) -> bool),
 }
 
 use Pass::{Informed, Local};
 
 /// These see only the function's own code. What they leave is summarised for its callers.
-const ON_OWN_CODE: &[(&str, fn(&mut Function) -> bool)] = &[
+const ON_OWN_CODE: &[(&str, LocalPass)] = &[
     ("type_tests", type_tests::run),
     ("slow_paths", slow_paths::run),
     ("checks", checks::run),
     ("small_integers", small_integers::run),
     ("prologue", prologue::run),
+    ("copies", copies::run),
+    ("powers", powers::run),
     ("class_tests", class_tests::run),
     ("merged_tests", merged_tests::run),
     ("choices", choices::run),
@@ -82,8 +90,11 @@ const WITH_PROGRAM: &[(&str, Pass)] = &[
     ("merged_tests", Local(merged_tests::run)),
     ("division", Local(division::run)),
     ("list_growth", Local(list_growth::run)),
+    ("typed_data", Local(typed_data::run)),
     ("elements", Local(elements::run)),
     ("fields", Local(fields::run)),
+    ("copies", Local(copies::merge)),
+    ("range_tests", Local(range_tests::run)),
     ("suspension", Informed(suspension::run)),
     ("objects", Local(objects::run)),
     ("uniform_objects", Informed(uniform_objects::run)),

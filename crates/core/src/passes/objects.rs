@@ -16,6 +16,9 @@ use crate::ir::{Allocation, Args, BlockId, Dominators, Function, Loops, Op, Shap
 use crate::program::ClassId;
 use crate::snapshot::ObjectId;
 
+/// Each with its offset or index.
+type Stores = Vec<(i64, Value)>;
+
 struct Builder {
     tree: Dominators,
     loops: Loops,
@@ -79,8 +82,8 @@ fn types_of(f: &Function, vector: Option<&Value>) -> ObjectId {
 
 impl Builder {
     /// The first uses of an object that are stores into it, as far as they happen once and before all other uses.
-    /// Gives each with its offset or index, and the use after them if that is as sure.
-    fn filling(&self, f: &Function, object: Value) -> Option<(Vec<(i64, Value)>, Option<Value>)> {
+    /// Gives those, and the use after them if that is as sure.
+    fn filling(&self, f: &Function, object: Value) -> Option<(Stores, Option<Value>)> {
         let mut uses = self.uses.get(object.index()).to_vec();
         uses.order_by_key(|&(block, position, _)| (self.tree.rank(block.0), position));
         let own_loop = self.loops.innermost(f[object].block?.0);

@@ -12,7 +12,7 @@ use alloc::vec::Vec;
 
 use super::Context;
 use super::small_integers::smi_test;
-use crate::infer::Representations;
+use crate::infer::{Representations, copy_operand};
 use crate::ir::{Allocation, Binary, ClassSet, Comparison, Exit, Function, Op, Representation, Unary, Value};
 
 /// How surely a value is a tagged one, rather than a number that happens to be even.
@@ -116,6 +116,7 @@ impl Untagger<'_> {
             Op::Load(_) | Op::Store(_) if position == 1 => Raw,
             // A raw pointer is not a number to convert.
             Op::Load(_) | Op::Store(_) => self.held.of(f, f.arg(value, 0)).or(Tagged),
+            Op::CopyBytes => copy_operand(f, value, position),
             Op::SetPoolSlot(_) => Representation::Unknown,
             Op::Allocate(Allocation::Fresh) => Raw,
             _ => Tagged,

@@ -50,6 +50,8 @@ pub fn is_selector(value: &Expr, analyzer: &Analyzer, analysis: &Analysis) -> bo
         | Op::SetField { .. }
         | Op::Index(_)
         | Op::SetIndex(_)
+        | Op::Bytes { is_byte_data: true, .. }
+        | Op::SetBytes { is_byte_data: true, .. }
         | Op::Length
         | Op::RecordField(_)
         | Op::StringLength

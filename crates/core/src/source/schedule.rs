@@ -5,6 +5,7 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::conditions::{join, not};
 use super::flow::Caught;
 use super::{Expr, Flow, Kind, Local, LocalId, LocalKind, Node, NodeId, count};
 use crate::ir::{BlockId, Dominators, Exit, Function, Op, Value};
@@ -171,7 +172,16 @@ impl Scheduler<'_> {
 
     fn operation(&mut self, value: Value, at: u32) -> Expr {
         let f = self.f;
-        Expr::new(Kind::Op(f.op(value)), f[value].args.iter().map(|&arg| self.mention(arg, at)).collect(), at)
+        let mut args: Vec<_> = f[value].args.iter().map(|&arg| self.mention(arg, at)).collect();
+        match (f.op(value), &mut args[..]) {
+            (Op::Select, [condition, then, otherwise])
+                if f.op(f.arg(value, 2)).is_condition() && matches!(then.op(), Op::Bool(_)) =>
+            {
+                let holds = then.op() == Op::Bool(true);
+                join(!holds, if holds { condition.take() } else { not(condition.take()) }, otherwise.take())
+            }
+            (op, _) => Expr::new(Kind::Op(op), args, at),
+        }
     }
 
     fn fill(&mut self, id: BlockId) {

@@ -29,6 +29,8 @@ pub fn test_vm(word: i32, reference: i32) -> Vm {
         growable_array: ClassId(92),
         one_byte_string: ClassId(94),
         two_byte_string: ClassId(95),
+        typed_lists: ClassId(112),
+        byte_data: ClassId(168),
     }
 }
 
@@ -55,6 +57,7 @@ fn op_named(word: &str) -> Op {
         Op::Allocate(Allocation::Context(small)), Op::List { growable: false, types: ObjectId::NULL },
         Op::SlowPath(Noise::WriteBarrier), Op::SlowPath(Noise::Initialization), Op::SlowPath(Noise::TypeTest),
         Op::Check(Check::Implied(Noise::RangeCheck)), Op::Unary(Unary::SignExtend(first as u8)), Op::Unary(Unary::Neg),
+        Op::CopyBytes, Op::Binary(B::Pow), Op::Binary(B::FloatMul), Op::Double(word.trim_matches(|c: char| !c.is_ascii_digit()).parse().unwrap_or(0)), Op::Compare(C::BelowEqual),
     ];
     ops.extend(
         [B::Add, B::Sub, B::Mul, B::Div, B::Rem, B::And, B::Or, B::Shl, B::Shr, B::Sar, B::MulHigh]

@@ -21,6 +21,21 @@ fn model(instruction: &Instruction, emit: &mut Emitter<'_>) -> Option<()> {
     if instruction.effect == Effect::FloatMove && c != Argument::None {
         return move_halves(a, b, c, emit);
     }
+    match (a, b) {
+        (Argument::Lane(dst, 0), Argument::Register(src)) => emit.copy(dst.whole()?, src, 4),
+        (Argument::Lane(dst, _), Argument::Register(high)) => {
+            emit.binary(BinaryOp::FloatFromHalves, dst.whole()?, dst.whole()?, high, 8)
+        }
+        (Argument::Register(dst), Argument::Lane(src, lane)) if dst != PC => {
+            emit.unary(if lane == 0 { UnaryOp::FloatLow } else { UnaryOp::FloatHigh }, dst, src.whole()?, 4)
+        }
+        _ => return model_scalar(instruction, emit),
+    }
+    Some(())
+}
+
+fn model_scalar(instruction: &Instruction, emit: &mut Emitter<'_>) -> Option<()> {
+    let [a, b, c, _] = instruction.arguments;
     let width = if let Argument::Float(register) = a { register.width } else { 4 };
     let Operand::Reg(dst) = value(a, width)? else { return None };
     match instruction.effect {

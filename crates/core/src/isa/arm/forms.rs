@@ -242,8 +242,8 @@ static FORMS: &[Form] = &[
     form(".... 1100 0101 .... .... 1010 00.1 ....", "vmov", Overwrite(2), &[Core(12), Core(16), Single(M), NextSingle(M)]),
     form(".... 1100 0100 .... .... 1011 00.1 ....", "vmov", FloatMove, &[Double(M), Core(12), Core(16)]),
     form(".... 1100 0101 .... .... 1011 00.1 ....", "vmov", FloatMove, &[Core(12), Core(16), Double(M)]),
-    form(".... 1110 00.0 .... .... 1011 .001 0000", "vmov.32", OTHER, &[WordLane, Core(12)]),
-    form(".... 1110 00.1 .... .... 1011 .001 0000", "vmov.32", OTHER, &[Core(12), WordLane]),
+    form(".... 1110 00.0 .... .... 1011 .001 0000", "vmov.32", FloatMove, &[WordLane, Core(12)]),
+    form(".... 1110 00.1 .... .... 1011 .001 0000", "vmov.32", FloatMove, &[Core(12), WordLane]),
 
     form(".... 0111 0001 .... 1111 .... 0001 ....", "sdiv", Binary(BinaryOp::Div), DIVISION),
     form(".... 0111 0011 .... 1111 .... 0001 ....", "udiv", OTHER, DIVISION),

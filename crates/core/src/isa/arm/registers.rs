@@ -32,6 +32,9 @@ pub(super) static ROLES: Roles = Roles {
     stack_trace: Reg(1),
     arguments: &[Reg(1), Reg(2), Reg(3), Reg(8)],
     float_arguments: &[Reg::float(0), Reg::float(1), Reg::float(2), Reg::float(3)],
+    c_arguments: [Reg(0), Reg(1), Reg(2)],
+    pushed_by_stubs: &[9, 8, 6, 4, 3, 2, 1, 0],
+    float_words: 64,
     stubs: StubRoles {
         tested_instance: Reg(0),
         tested_type: Reg(8),

@@ -35,6 +35,9 @@ pub(super) static ROLES: Roles = Roles {
         Reg::float(4),
         Reg::float(5),
     ],
+    c_arguments: [Reg(0), Reg(1), Reg(2)],
+    pushed_by_stubs: &[25, 24, 23, 20, 19, 14, 13, 12, 11, 10, 9, 8, 7, 6, 5, 4, 3, 2, 1, 0],
+    float_words: 64,
     stubs: StubRoles {
         tested_instance: Reg(0),
         tested_type: Reg(8),

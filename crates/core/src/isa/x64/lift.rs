@@ -4,11 +4,14 @@ use iced_x86::{Instruction, Mnemonic, OpKind};
 
 use super::clobber::clobber;
 use super::operands::{Place, address, place, read, store};
-use super::registers::{RAX, RBP, RCX, RDX, RSP};
+use super::registers::{RAX, RBP, RCX, RDI, RDX, RSI, RSP};
 use crate::isa::emit::{Emitter, at, extension};
 use crate::isa::{Address, BinaryOp, CompareKind, Condition, Op, Operand, Reg, Test, UnaryOp, Width};
 
 pub(super) fn lift(instruction: &Instruction, emit: &mut Emitter<'_>) {
+    if let Some(shift) = copied_size(instruction) {
+        emit.push(Op::Copy { to: RDI, from: RSI, count: RCX, shift });
+    }
     let start = emit.0.len();
     let modelled = match instruction.op_count() {
         0 => without_operands(instruction.mnemonic(), emit),
@@ -19,6 +22,13 @@ pub(super) fn lift(instruction: &Instruction, emit: &mut Emitter<'_>) {
         emit.0.truncate(start);
         clobber(instruction, emit);
     }
+}
+
+/// The logarithm of the size of the elements that a `rep movs` copies.
+fn copied_size(instruction: &Instruction) -> Option<u8> {
+    let sizes = [Mnemonic::Movsb, Mnemonic::Movsw, Mnemonic::Movsd, Mnemonic::Movsq];
+    let shift = sizes.iter().position(|&mnemonic| mnemonic == instruction.mnemonic())?;
+    (instruction.has_rep_prefix() && instruction.op0_kind() == OpKind::MemoryESRDI).then_some(shift as u8)
 }
 
 /// The condition of a `jcc`, `setcc` or `cmovcc`. Dart tests parity only after comparing doubles.
@@ -176,6 +186,16 @@ fn with_two_operands(instruction: &Instruction, emit: &mut Emitter<'_>) -> Optio
         (Xorpd | Andpd, Place::Register(dst)) if rhs == Place::Memory => {
             read(instruction, rhs, 8, emit);
             emit.unary(if mnemonic == Xorpd { UnaryOp::FloatNeg } else { UnaryOp::FloatAbs }, dst, dst, 8);
+        }
+        (Xorpd | Andpd, Place::Register(dst)) => {
+            let other = read(instruction, rhs, 8, emit);
+            emit.binary(if mnemonic == Xorpd { BinaryOp::Xor } else { BinaryOp::And }, dst, dst, other, 8);
+        }
+        // Dart reads only the bit of the lower double.
+        (Movmskpd, Place::Register(dst)) => {
+            let double = read(instruction, rhs, 8, emit);
+            emit.copy(dst, double, 8);
+            emit.binary(BinaryOp::Shr, dst, dst, 63, 8);
         }
         (Add, _) => modify(BinaryOp::Add)?,
         (Sub, _) => modify(BinaryOp::Sub)?,

@@ -46,6 +46,9 @@ pub(super) static ROLES: Roles = Roles {
         Reg::float(5),
         Reg::float(6),
     ],
+    c_arguments: [RDI, RSI, RDX],
+    pushed_by_stubs: &[13, 12, 10, 9, 8, 7, 6, 3, 2, 1, 0],
+    float_words: 32,
     stubs: StubRoles {
         tested_instance: RAX,
         tested_type: RBX,

@@ -5,7 +5,7 @@ use alloc::string::String;
 
 use super::operators::{binary_form, with_positive_constant};
 use super::{Binding, Mark, Printer};
-use crate::ir::{Access, Allocation, Binary, Check, Op, TAG, TYPED_LISTS};
+use crate::ir::{Allocation, Binary, Check, Op, TYPED_LISTS};
 use crate::isa::{RegisterNames, Token};
 use crate::listing::constants::{write_double, write_integer};
 use crate::listing::{Link, SpanKind};
@@ -262,6 +262,9 @@ impl Printer<'_> {
                 _ = self.select(context, "").name(SpanKind::Field, &format!("var{slot}"), None, false)
             }
             (Op::Load(access), _) => self.memory(access, args),
+            (Op::Bytes { element, is_byte_data }, _) => self.bytes("get", element, is_byte_data, args),
+            (Op::SetBytes { element, is_byte_data }, _) => self.bytes("set", element, is_byte_data, args),
+            (Op::CopyBytes, _) => _ = self.helper("copyBytes").arguments(args),
             (
                 Op::SetField { .. }
                 | Op::SetIndex(_)
@@ -293,39 +296,6 @@ impl Printer<'_> {
             }
             _ => self.machine(op, value),
         }
-    }
-
-    fn store(&mut self, op: Op, parts: &[Expr], new: &Expr) {
-        let Op::Store(access) = op else { return };
-        self.helper(&format!("store{}", 8 * u32::from(access.width)))
-            .plain("(")
-            .expression(&parts[0], Binding::Any)
-            .plain(", ");
-        self.displacement(access, parts.get(1)).plain(", ").expression(new, Binding::Any).plain(")");
-    }
-
-    /// An access that is no field or element. The offset is the instruction's own, which is right whether or not
-    /// the base is tagged.
-    fn memory(&mut self, access: Access, parts: &[Expr]) {
-        let bits = 8 * u32::from(access.width);
-        match self.is_dart() {
-            true => {
-                self.helper(&format!("load{bits}")).plain("(").expression(&parts[0], Binding::Any).plain(", ")
-            }
-            false => self.select(&parts[0], "").helper(&format!("at{bits}")).plain("("),
-        };
-        self.displacement(access, parts.get(1)).plain(")");
-    }
-
-    fn displacement(&mut self, access: Access, index: Option<&Expr>) -> &mut Self {
-        let offset = access.offset.wrapping_sub(TAG);
-        match index {
-            Some(index) if offset == 0 => return self.expression(index, Binding::Any),
-            Some(index) => self.expression(index, Binding::Sum).plain(if offset < 0 { " - " } else { " + " }),
-            None => self.plain(if offset < 0 { "-" } else { "" }),
-        };
-        self.page.text.format(SpanKind::Number, None, format_args!("{:#x}", offset.unsigned_abs()));
-        self
     }
 
     /// What only the VM or the processor knows of.

@@ -5,6 +5,7 @@ mod expressions;
 pub(super) mod layout;
 mod locals;
 mod members;
+mod memory;
 mod names;
 mod operators;
 mod statements;
