@@ -101,7 +101,7 @@ fn control() {
 
 #[test]
 fn the_unmodelled_name_what_they_overwrite() {
-    check(&[0x48, 0xf7, 0xe3], "mul rbx", "rax = ?; rdx = ?; flags = ?");
+    check(&[0x48, 0xf7, 0xf3], "div rbx", "rax = ?; rdx = ?; flags = ?");
     check(&[0x88, 0xdc], "mov ah, bl", "rax = ?");
     check(&[0x66, 0x44, 0x0f, 0x3a, 0x0b, 0xf8, 0x09], "roundsd xmm15, xmm0, 9", "xmm15 = ?");
     check(
@@ -112,7 +112,7 @@ fn the_unmodelled_name_what_they_overwrite() {
     check(
         &[0xf3, 0xa4],
         "rep movsb byte ptr es:[rdi], byte ptr [rsi]",
-        "rcx = ?; rsi = ?; rdi = ?; flags = ?",
+        "copy rcx << 0 from rsi to rdi; rcx = ?; rsi = ?; rdi = ?; flags = ?",
     );
 }
 
