@@ -1,6 +1,7 @@
 //! Checks over whole samples that what is shown is true. `docs/accuracy.md` has their methods and figures.
 
 mod arity;
+mod listings;
 mod meaning;
 mod paths;
 mod sources;
@@ -11,7 +12,10 @@ use dartscope_tests::Sample;
 use libtest_mimic::Trial;
 
 pub fn trials() -> Vec<Trial> {
-    [meaning::trials(), arity::trials(), paths::trials(), sources::trials()].into_iter().flatten().collect()
+    [meaning::trials(), arity::trials(), listings::trials(), paths::trials(), sources::trials()]
+        .into_iter()
+        .flatten()
+        .collect()
 }
 
 fn open(sample: Sample) -> App {
