@@ -7,7 +7,7 @@
 
 use hashbrown::{HashMap, HashSet};
 
-use super::typed_data::before_narrowing;
+use super::typed_data::{before_narrowing, in_elements};
 use crate::ir::{
     Access, Allocation, Binary, Builtin, Check, Element, Function, Op, Representation, TAG, Value,
 };
@@ -170,6 +170,10 @@ fn element(f: &mut Function, value: Value, access: Access, kinds: &HashMap<Value
         (_, Some((list, offset, Some(Sequence::Growable)))) if offset == layout.list_data() => {
             (list, layout.list_data(), false)
         }
+        // Before Dart 3.4, a string could have a pointer in place of its characters.
+        (_, Some((string, offset, Some(Sequence::String)))) if offset == layout.string_data() && width <= 2 => {
+            (string, TAG, true)
+        }
         (_, Some((_, offset, _))) if offset == layout.word && access.offset % 2 == TAG && width > 1 => {
             return None;
         }
@@ -193,17 +197,9 @@ fn element(f: &mut Function, value: Value, access: Access, kinds: &HashMap<Value
         (None, _) if is_no_field => (base, layout.typed_data(), false),
         _ => return None,
     };
-    let (first, shift) = (
-        access.offset.checked_sub(start).filter(|first| *first >= 0 && first % width == 0)?,
-        i64::from(width.trailing_zeros()),
-    );
+    let first = access.offset.checked_sub(start).filter(|first| *first >= 0 && first % width == 0)?;
     let index = match bytes {
-        Some(bytes)
-            if shift == 0 || f.with_constant(bytes, Binary::Shl).is_some_and(|(_, scale)| scale >= shift) =>
-        {
-            f.in_elements(bytes, shift)
-        }
-        Some(_) => return None,
+        Some(bytes) => in_elements(f, bytes, access.width)?,
         None => f.number(0),
     };
     let index = f.binary_with(Binary::Add, index, (first / width).into());
@@ -231,6 +227,13 @@ mod tests {
             "b0:\n v0 = Load(16,8) This\n v1 = Check(Implied(RangeCheck)) AboveEqual[Parameter(1) v0]
             v2 = Load(24,8) This\n v3 = Load(24,8) v2 Shl[Parameter(1) 3]\n return v3";
         check(super::run, before, "b0: v0 = Index(Object) This Parameter(1) return v0");
+    }
+
+    #[test]
+    fn reads_an_external_string_through_its_pointer() {
+        let before = "b0:\n branch Is(94..95)[This] b1 b2\n b1:\n v0 = Load(17,1,Raw) This\n goto b3
+            b2:\n v1 = Load(16,8) This\n v2 = Load(3,2,Raw) v1\n goto b3\n b3:\n v3 = Phi v0 v2\n return v3";
+        check(super::run, before, "b0: return CodeUnit[This 1]");
     }
 
     #[test]

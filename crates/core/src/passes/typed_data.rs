@@ -27,7 +27,7 @@ fn owner(f: &Function, value: Value, offset: i32) -> Option<(Value, Access)> {
 
 fn find_access(f: &mut Function, value: Value, access: Access) -> Option<()> {
     let (layout, is_store) = (f.vm.layout, f.op(value) == Op::Store(access));
-    let (mut data, pointer) = owner(f, f.arg(value, 0), layout.word).filter(|_| access.width <= 8)?;
+    let (mut data, pointer) = owner(f, f.arg(value, 0), layout.word)?;
     // A pointer has no tag, so its offsets are odd here, apart from those of single bytes.
     let is_pointer = access.offset % 2 == TAG && access.width > 1
         || access.width == 1 && access.offset < layout.string_data()
@@ -48,21 +48,18 @@ fn find_access(f: &mut Function, value: Value, access: Access) -> Option<()> {
     }
     let (scaled, first) = (f.sum(&terms, 0), access.offset.wrapping_sub(TAG));
     let shift = i64::from(access.width.trailing_zeros());
-    let is_scaled = shift == 0
-        || terms.is_empty()
-        || f.with_constant(scaled, Binary::Shl).is_some_and(|(_, scale)| scale >= shift)
-        || f.with_constant(scaled, Binary::Mul).is_some_and(|(_, factor)| factor == i64::from(access.width));
-    let is_element = !is_byte_data && is_scaled && first >= 0 && first % i32::from(access.width) == 0;
-    let place = match f.with_constant(scaled, Binary::Mul) {
-        _ if !is_element => f.sum(&terms, first.into()),
-        Some((index, _)) if shift > 0 => f.binary_with(Binary::Add, index, (first >> shift).into()),
-        _ => {
-            let index = f.in_elements(scaled, shift);
-            f.binary_with(Binary::Add, index, (first >> shift).into())
-        }
+    // Only a list of vectors is read a vector at a time.
+    let is_list = !is_byte_data || access.width > 8;
+    let is_aligned = is_list && first >= 0 && first % i32::from(access.width) == 0;
+    let index = is_aligned.then(|| in_elements(f, scaled, access.width)).flatten();
+    let place = match index {
+        Some(index) => f.binary_with(Binary::Add, index, (first >> shift).into()),
+        // `ByteData` has no accessor for a vector.
+        None if access.width > 8 => return None,
+        None => f.sum(&terms, first.into()),
     };
     let element = Element::of_number(access);
-    let [read, write] = match is_element {
+    let [read, write] = match index.is_some() {
         true => [Op::Index(element), Op::SetIndex(element)],
         false => [Op::Bytes { element, is_byte_data }, Op::SetBytes { element, is_byte_data }],
     };
@@ -73,6 +70,25 @@ fn find_access(f: &mut Function, value: Value, access: Access) -> Option<()> {
         _ => f.rewrite(value, read, &[data, place]),
     }
     Some(())
+}
+
+/// The index that a number of bytes stands for, if that is plainly a whole number of elements.
+pub fn in_elements(f: &mut Function, bytes: Value, width: u8) -> Option<Value> {
+    let shift = i64::from(width.trailing_zeros());
+    // A compressed index is tagged, and its upper half cleared. One that is in range has nothing there.
+    if let Some((cleared, scale)) = f.with_constant(bytes, Binary::Shl)
+        && let Some((tagged, 0xffff_ffff)) = f.with_constant(cleared, Binary::And)
+        && let Some((index, 1)) = f.with_constant(tagged, Binary::Shl)
+        && scale + 1 == shift
+    {
+        return Some(index);
+    }
+    let is_shifted = f.with_constant(bytes, Binary::Shl).is_some_and(|(_, scale)| scale >= shift);
+    match f.with_constant(bytes, Binary::Mul) {
+        _ if shift == 0 || is_shifted || f.int(bytes) == Some(0) => Some(f.in_elements(bytes, shift)),
+        Some((index, factor)) if factor == i64::from(width) => Some(index),
+        _ => None,
+    }
 }
 
 /// Storing an element narrows its value by itself.
