@@ -117,9 +117,9 @@ fn names_are_right([app, symbols, reference]: [Sample; 3]) {
     let own = format!("package:{}/", reference.info().dart_package.unwrap());
     assert!(given.iter().all(|function| function.name_reason.is_some()));
     assert!(app.functions().all(|function| function.library.is_none_or(|url| !url.starts_with(&own))));
-    // This is in the obfuscated app's own package.
+    // By the symbols, this is in the library of `main`.
     let (&address, _) = truth.iter().find(|(_, name)| *name == "AppState.build").unwrap();
-    assert_eq!(app.function_at(address).unwrap().origin, Origin::Unknown);
+    assert_eq!(app.function_at(address).unwrap().origin, Origin::App);
 
     let renames = app.internals().program.renames();
     assert!(renames.selectors.values().flatten().any(|row| row.name == "get:hashCode"));
