@@ -3,25 +3,27 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::ir::{Access, Binary, Callee, Function, Op, Representation, Unary, Value};
+use crate::ir::{Access, Binary, Callee, Exit, Function, Op, Representation, Unary, Value};
 
-const TAGGED: u8 = 1;
-const RAW: u8 = 2;
-const DOUBLE: u8 = 4;
+const TAGGED: u16 = 1;
+const RAW: u16 = 2;
+const DOUBLE: u16 = 4;
 /// Doubling and halving tag and untag far more often than they compute, so they count if nothing else does.
-const LIKELY_TAGGED: u8 = 8;
-const LIKELY_RAW: u8 = 16;
+const LIKELY_TAGGED: u16 = 8;
+const LIKELY_RAW: u16 = 16;
 /// It has an upper half, which outweighs everything else.
-const WIDE: u8 = 32;
+const WIDE: u16 = 32;
 /// It is untagged somewhere, so it is no `bool`.
-const INTEGER: u8 = 64;
+const INTEGER: u16 = 64;
 /// A word of an object is a reference, unless anything at all says otherwise.
-const USUALLY_TAGGED: u8 = 128;
+const USUALLY_TAGGED: u16 = 128;
+/// It is compared or merged with an object, such as null, which no raw number is.
+const OBJECT: u16 = 256;
 
 /// Values that are added, compared or merged are held alike, so evidence about one is about all of them.
 pub struct Representations {
     parents: Vec<u32>,
-    evidence: Vec<u8>,
+    evidence: Vec<u16>,
 }
 
 /// How a value is held, where its operation alone says.
@@ -47,7 +49,16 @@ fn by_operation(f: &Function, value: Value) -> Representation {
     }
 }
 
-fn evidence_for(held: Representation) -> u8 {
+/// A result without the register that may hold an upper half.
+fn first_half(f: &Function, result: Value) -> Value {
+    if let Op::Result { .. } = f.op(result) { f.arg(result, 0) } else { result }
+}
+
+fn is_object(constant: Op) -> bool {
+    matches!(constant, Op::Null | Op::Bool(_) | Op::Object(_))
+}
+
+fn evidence_for(held: Representation) -> u16 {
     [0, TAGGED, RAW, DOUBLE][held as usize]
 }
 
@@ -63,6 +74,12 @@ impl Representations {
                 all.learn(f, value);
             }
         }
+        // A function gives all its results in one way.
+        let results =
+            f.order.iter().filter(|&&block| f[block].exit == Exit::Return).map(|&block| f[block].operand);
+        if results.clone().any(|value| matches!(f.op(first_half(f, value)), Op::Object(_) | Op::Bool(_))) {
+            results.for_each(|value| all.add(f, first_half(f, value), TAGGED | OBJECT));
+        }
         all
     }
 
@@ -74,12 +91,19 @@ impl Representations {
         at
     }
 
-    fn evidence_of(&self, value: Value) -> u8 {
+    fn evidence_of(&self, value: Value) -> u16 {
         self.evidence.get(self.root(value)).copied().unwrap_or(0)
     }
 
     pub fn of(&self, f: &Function, value: Value) -> Representation {
         let evidence = self.evidence_of(value);
+        // What was only concluded from other code gives way.
+        if evidence & OBJECT != 0
+            && (f[value].block.is_some()
+                || matches!(f.op(value), Op::Parameter(_) | Op::Incoming(_) | Op::Select | Op::Result { .. }))
+        {
+            return Representation::Tagged;
+        }
         by_operation(f, value).or(match evidence & (TAGGED | RAW | DOUBLE) {
             _ if evidence & DOUBLE != 0 => Representation::Double,
             _ if evidence & WIDE != 0 => Representation::Raw,
@@ -96,6 +120,12 @@ impl Representations {
             }
             _ => Representation::Unknown,
         })
+    }
+
+    /// Whether a value is or can be an object that is no number.
+    pub fn can_be_object(&self, f: &Function, value: Value) -> bool {
+        let value = first_half(f, value);
+        is_object(f.op(value)) || f.op(value).is_condition() || self.evidence_of(value) & OBJECT != 0
     }
 
     pub fn is_integer(&self, value: Value) -> bool {
@@ -127,7 +157,7 @@ impl Representations {
     }
 
     /// One use of a constant says nothing about its others.
-    fn add(&mut self, f: &Function, value: Value, evidence: u8) {
+    fn add(&mut self, f: &Function, value: Value, evidence: u16) {
         if evidence != 0 && value != Value::UNKNOWN && !f.op(value).is_constant() {
             let root = self.root(value);
             self.evidence[root] |= evidence;
@@ -137,7 +167,8 @@ impl Representations {
     fn join(&mut self, f: &Function, one: Value, other: Value) {
         for (constant, rest) in [(one, other), (other, one)] {
             if f.op(constant).is_constant() || constant == Value::UNKNOWN {
-                return self.add(f, rest, evidence_for(by_operation(f, constant)));
+                let object = if is_object(f.op(constant)) { OBJECT } else { 0 };
+                return self.add(f, rest, evidence_for(by_operation(f, constant)) | object);
             }
         }
         let (one_root, other_root) = (self.root(one), self.root(other));

@@ -150,7 +150,10 @@ impl Analyzer {
             forwards: self.forwards(f),
             captures: self.captures(id, f, receiver),
             calls: self.direct_calls(f),
-            result: results().map(|value| held.of(f, value)).reduce(surer).unwrap_or_default(),
+            result: match results().any(|value| held.can_be_object(f, value)) {
+                true => Representation::Tagged,
+                false => results().map(|value| held.of(f, value)).reduce(surer).unwrap_or_default(),
+            },
             result_from: results().find_map(passed_on),
             returns_record: results().any(|value| matches!(f.op(value), Op::Record(_))),
             returns: self.returns(f, results(), receiver),

@@ -228,10 +228,20 @@ impl Function {
         let Some([own, then, otherwise]) = self.operands(value, Op::Select) else { return value };
         if own == condition {
             if holds { then } else { otherwise }
-        } else if own == self.pure(Op::Not, &[condition]) {
+        } else if self.are_opposite(own, condition) {
             if holds { otherwise } else { then }
         } else {
             value
+        }
+    }
+
+    /// After a conditional comparison, a condition is a choice between two, and so is its opposite.
+    fn are_opposite(&mut self, one: Value, other: Value) -> bool {
+        match (self.operands::<3>(one, Op::Select), self.operands::<3>(other, Op::Select)) {
+            (Some(ours), Some(theirs)) if ours[0] == theirs[0] => {
+                (1..3).all(|side| ours[side] == self.pure(Op::Not, &[theirs[side]]))
+            }
+            _ => one == self.pure(Op::Not, &[other]),
         }
     }
 
@@ -247,6 +257,8 @@ impl Function {
                 }
             }
             (_, Op::Bool(holds), Op::Bool(_)) => self.negate_if(!holds, condition),
+            (_, Op::Bool(true), _) if otherwise == condition => condition,
+            (_, Op::Bool(false), _) if self.are_opposite(otherwise, condition) => otherwise,
             (Op::Not, ..) => self.pure(Op::Select, &[self.arg(condition, 0), otherwise, then]),
             _ if sides != [then, otherwise] => self.pure(Op::Select, &[condition, sides[0], sides[1]]),
             _ => return None,

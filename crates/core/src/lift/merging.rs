@@ -97,9 +97,17 @@ impl Lifter<'_> {
     /// Ends the current block with edges to blocks of the machine's graph.
     pub(super) fn go(&mut self, exit: Exit, operand: Value, targets: &[u32]) {
         let Some(from) = self.block else { return };
+        let chosen = if exit == Exit::Branch { self.registers_set_conditionally() } else { Vec::new() };
         self.leave(exit, operand);
-        let saved = self.joins.save(&self.state);
-        for &target in targets {
+        let mut saved = self.joins.save(&self.state);
+        for (position, &target) in targets.iter().enumerate() {
+            if !chosen.is_empty() {
+                for &(location, held) in &chosen {
+                    let value = self.f.assuming(Value(held & !FOR_CALLEE), operand, position == 0);
+                    self.state[location] = value.0 | held & FOR_CALLEE;
+                }
+                saved = self.joins.save(&self.state);
+            }
             self.f.add_edge(from, block_for(target));
             self.joins.spend(self.state.len());
             match &mut self.joins.blocks[target as usize] {
@@ -115,6 +123,12 @@ impl Lifter<'_> {
                 Join::Skipped => self.joins.spend(MOST_SAVED_LOCATIONS),
             }
         }
+    }
+
+    /// arm32 sets registers under the condition that it then branches on. Each edge knows which value they have.
+    fn registers_set_conditionally(&self) -> Vec<(usize, u32)> {
+        let registers = self.state[..FLAGS].iter().copied().enumerate().filter(|_| self.layout.word == 4);
+        registers.filter(|&(_, held)| self.f.op(Value(held & !FOR_CALLEE)) == Op::Select).collect()
     }
 
     /// Sets up the state at the start of a block. False if nothing that ran leads to it.

@@ -305,6 +305,9 @@ impl Lifter<'_> {
     fn result(&mut self) -> Value {
         let roles = self.roles;
         let (value, float) = (self.peek(roles.result), self.peek(roles.float_result));
+        if self.is_machine(value) && matches!(self.f.op(float), Op::Incoming(_) | Op::Unknown) {
+            return Value::UNKNOWN;
+        }
         let value = if self.is_machine(value) { Value::UNKNOWN } else { value };
         let is_later = match self.f.op(float) {
             Op::Unknown => false,

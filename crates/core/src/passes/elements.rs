@@ -171,7 +171,9 @@ fn element(f: &mut Function, value: Value, access: Access, kinds: &HashMap<Value
             (list, layout.list_data(), false)
         }
         // Before Dart 3.4, a string could have a pointer in place of its characters.
-        (_, Some((string, offset, Some(Sequence::String)))) if offset == layout.string_data() && width <= 2 => {
+        (_, Some((string, offset, Some(Sequence::String))))
+            if offset == layout.string_data() && width <= 2 =>
+        {
             (string, TAG, true)
         }
         (_, Some((_, offset, _))) if offset == layout.word && access.offset % 2 == TAG && width > 1 => {

@@ -14,6 +14,7 @@ mod division;
 mod elements;
 mod fields;
 mod list_growth;
+mod long_shifts;
 mod masks;
 mod merged_tests;
 mod objects;
@@ -85,6 +86,7 @@ const WITH_PROGRAM: &[(&str, Pass)] = &[
     ("casts", Informed(casts::run)),
     ("accesses", Informed(accesses::run)),
     ("pairs", Local(pairs::run)),
+    ("long_shifts", Local(long_shifts::run)),
     // From here on, values are Dart's.
     ("tagging", Informed(tagging::run)),
     ("merged_tests", Local(merged_tests::run)),

@@ -32,6 +32,14 @@ pub fn run(f: &mut Function) -> bool {
         }
         joiner.fill_phis();
     }
+    // What is left of a shift to the right is its lower half alone.
+    for value in joiner.f.live.clone() {
+        joiner.f.at = joiner.f[value].at;
+        if let Some(whole) = joiner.variable_shift(value, false, DEEPEST) {
+            joiner.f.replace(value, whole);
+            joiner.fill_phis();
+        }
+    }
     true
 }
 
@@ -128,12 +136,21 @@ impl Joiner<'_> {
         {
             return Some(whole);
         }
+        if let Some(whole) =
+            self.variable_shift(low, false, depth).or_else(|| self.variable_shift(high, true, depth))
+        {
+            return Some(whole);
+        }
         let f = &mut *self.f;
         let ([low_0, low_1], [high_0, high_1]) =
             ([0, 1].map(|at| f.arg(low, at)), [0, 1].map(|at| f.arg(high, at)));
         Some(match (f.op(low), f.op(high)) {
             (_, Op::Unknown) => low,
             (Op::Int(_), Op::Int(_)) => f.pure(Op::Pair, &[low, high]),
+            (Op::High, _) if low == high && f.op(low_0) == Op::High => {
+                let whole = f.arg(low_0, 0);
+                f.binary_with(Sar, whole, 63)
+            }
             (_, Op::Int(0)) => f.binary_with(And, low, LOW_HALF),
             (Op::Phi, Op::Phi) if f[low].block == f[high].block => {
                 let whole = f.insert(f[low].block?, 0, Op::Phi, &[]);
@@ -202,6 +219,33 @@ impl Joiner<'_> {
             (Shl, self.f.binary_with(And, lower, LOW_HALF), up)
         };
         Some(self.f.binary_with(op, whole, count))
+    }
+
+    /// The shift whose bits cross into this half: `32 - n >= 0 ? low >>> n | high << 32 - n : high >> n - 32`,
+    /// or its mirror image for a shift to the left.
+    fn variable_shift(&mut self, half: Value, is_left: bool, depth: u32) -> Option<Value> {
+        use Binary::*;
+        let f = &*self.f;
+        let [condition, one, other] = f.operands(half, Op::Select)?;
+        let (near, far) = match f.op(condition) {
+            Op::Compare(Comparison::GreaterEqual) => (one, other),
+            Op::Compare(Comparison::Less) => (other, one),
+            _ => return None,
+        };
+        let rest = f.unextended(f.arg(condition, 0));
+        let [width, count] = f.operands(rest, Op::Binary(Sub))?;
+        (f.int(width) == Some(32) && f.int(f.arg(condition, 1)) == Some(0)).then_some(())?;
+        let [one, other] = f.operands(near, Op::Binary(Or))?;
+        let (up, down) = if f.op(one) == Op::Binary(Shl) { (one, other) } else { (other, one) };
+        let (by_count, by_rest) = if is_left { (up, down) } else { (down, up) };
+        let is_by = |shift: Value, amount: Value| f.unextended(f.arg(shift, 1)) == f.unextended(amount);
+        let are_shifts = f.op(up) == Op::Binary(Shl) && matches!(f.op(down), Op::Binary(Shr | Sar));
+        (are_shifts && is_by(by_count, count) && is_by(by_rest, rest)).then_some(())?;
+        let [low, high] = [down, up].map(|shift| f.unextended(f.arg(shift, 0)));
+        let is_unsigned = f.op(far) == Op::Binary(Shr) || f.with_constant(f.arg(far, 0), And).is_some();
+        let op = [[Sar, Shr], [Shl, Shl]][usize::from(is_left)][usize::from(is_unsigned)];
+        let whole = self.join(low, high, depth);
+        Some(self.f.binary(op, whole, count))
     }
 
     /// The upper half of a product is that of the lower halves' product, plus the two mixed products.
