@@ -170,9 +170,14 @@ impl Lifter<'_> {
             let held = states
                 .iter()
                 .map(|state| self.joins.saved[state.clone()].get(location).copied().unwrap_or(0));
-            // After any call a register holds what could be a double, so only the other paths can say.
-            let is_spare =
-                |one: u32| location != FLAGS && self.f.op(Value(one & !FOR_CALLEE)) == Op::FloatResult;
+            // At the start and after any call a register holds what could be a double, so only the other paths can say.
+            let is_spare = |one: u32| {
+                location < FLAGS
+                    && match self.f.op(Value(one & !FOR_CALLEE)) {
+                        Op::Incoming(Place::Register(reg)) => reg.is_float(),
+                        op => op == Op::FloatResult,
+                    }
+            };
             let telling = held.clone().filter(|&one| !is_spare(one));
             let for_callee = telling.reduce(|all, one| all & one).unwrap_or(0) & FOR_CALLEE;
             let mut values = held.map(|held| Value(held & !FOR_CALLEE));

@@ -319,7 +319,11 @@ impl Lifter<'_> {
         let is_set = [roles.result, roles.float_result].map(|reg| self.is_for_callee(reg));
         let is_float = match is_set {
             _ if value == Value::UNKNOWN => float != Value::UNKNOWN,
-            [true, true] => matches!(self.f.op(value), Op::Call(_)) && self.f[float].at > self.f[value].at,
+            // A constant is shared, so its place says nothing.
+            [true, true] => {
+                matches!(self.f.op(value), Op::Call(_))
+                    && (self.f[float].at > self.f[value].at || self.f.op(float).is_constant())
+            }
             [general, float] => float || !general && is_later,
         };
         match roles.result_high {
