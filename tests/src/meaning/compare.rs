@@ -96,6 +96,26 @@ impl Machine<'_> {
         descriptor: Option<ObjectId>,
         slots: &[Slot],
     ) -> Result<(), Stop> {
+        // The VM gives arm32's last register to the next argument that fits in it.
+        let mut slots = slots.to_vec();
+        let has_registers = self.checker.analyzer.program.snapshot.format.register_arguments;
+        if has_registers && self.word == 4 && slots.iter().map(|slot| slot.width).take(4).eq([4, 8, 8, 4]) {
+            let before = self.seen.clone();
+            if self.compare_in_order(callee, descriptor, &slots).is_ok() {
+                return Ok(());
+            }
+            self.seen = before;
+            slots.swap(2, 3);
+        }
+        self.compare_in_order(callee, descriptor, &slots)
+    }
+
+    fn compare_in_order(
+        &mut self,
+        callee: Callee,
+        descriptor: Option<ObjectId>,
+        slots: &[Slot],
+    ) -> Result<(), Stop> {
         let (analyzer, roles) = (self.checker.analyzer, self.roles);
         let count = descriptor.and_then(|id| analyzer.program.descriptor(id)).map_or(0, |found| found.count);
         let taken =

@@ -103,7 +103,7 @@ impl<'a> Machine<'a> {
             .zip(parameters)
             .filter(|(one, _)| one.role != Role::Named || one.origin.is_some())
             .collect();
-        let (mut named, mut below) = (Vec::new(), 0);
+        let (mut named, mut below, mut size) = (Vec::new(), 0, 0);
         for (position, &(parameter, &slot)) in passed.iter().enumerate().rev() {
             let bits = self.memory.bits_of(slot);
             match parameter.origin {
@@ -118,13 +118,16 @@ impl<'a> Machine<'a> {
                 }
                 _ => self.memory.put(self.on_stack(below), slot.width, bits),
             }
-            below += u64::from(slot.width) / self.word;
+            let words = u64::from(slot.width) / self.word;
+            size += words;
+            below +=
+                if matches!(parameter.origin, Some(Origin::Fixed(Place::Register(_)))) { 0 } else { words };
             if parameter.role == Role::Named {
                 named.splice(0..0, [self.memory.constant(parameter.name), 2 * position as u64]);
             }
         }
         let (count, layout) = (passed.len() as u64, self.memory.world.vm.layout);
-        let counts = [0, 2 * count, 2 * below, 2 * count - named.len() as u64];
+        let counts = [0, 2 * count, 2 * size, 2 * count - named.len() as u64];
         let descriptor = address_of(self.memory.world.add(None, false));
         self.fill(descriptor, layout.list_data(), &[&counts[..], &named, &[NULL]].concat());
         self.set(roles.descriptor, descriptor);

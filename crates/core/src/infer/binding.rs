@@ -5,6 +5,7 @@
 use alloc::vec::Vec;
 
 use super::representation::is_upper_half;
+use super::summary::required_words;
 use super::{Convention, Member, Representations};
 use crate::analysis::Analyzer;
 use crate::ir::{Callee, Function, Offered, Op, Representation, Value};
@@ -95,8 +96,11 @@ impl Binder<'_> {
         let mut on_stack = if is_one_word_each && program.layout.word == 4 {
             let tagged = |&value| Argument { value, upper_half: None, held: Representation::Tagged };
             last_first.iter().map(tagged).collect()
+        } else if is_described {
+            let count = descriptor.as_ref().map(|descriptor| descriptor.count);
+            self.values(&last_first, &self.described_words(&callees, count), otherwise)
         } else {
-            self.values(&last_first, if is_described { &[] } else { &convention.stack }, otherwise)
+            self.values(&last_first, &convention.stack, otherwise)
         };
         on_stack.reverse();
 
@@ -137,12 +141,18 @@ impl Binder<'_> {
 
         let has_receiver =
             |&id: &CodeId| program.functions_of(id).iter().any(|&own| program.has_receiver(own));
+        // Code that reads no argument does not show where they are, but the call does.
+        let is_method = matches!(call.callee, Callee::Dart(id) if program.functions_of(id).len() == 1 && has_receiver(&id));
+        if let (true, true, Some(&value)) = (is_method, arguments.is_empty(), offered.registers.first()) {
+            arguments.push(Argument { value, upper_half: None, held: Representation::Tagged });
+        }
         if let Some(first) = arguments.first_mut().filter(|_| callees.iter().any(has_receiver)) {
             first.held = first.held.or(Representation::Tagged);
         }
 
         let names = descriptor.map(|descriptor| descriptor.names_in_call_order()).unwrap_or_default();
         self.describe(&mut arguments, names.len(), &callees);
+        convention.restore_order(&mut arguments, |argument| argument.upper_half.is_some());
         let result = callees
             .iter()
             .map(|&id| analyzer.result_held(id))
@@ -154,6 +164,17 @@ impl Binder<'_> {
             names,
             result: if matches!(call.callee, Callee::Runtime(_)) { Representation::Unknown } else { result },
         })
+    }
+
+    /// How a function with optional parameters takes the words of a call with `count` arguments, the last first.
+    fn described_words(&self, callees: &[CodeId], count: Option<u32>) -> Vec<Representation> {
+        let mut summaries = callees.iter().map(|&id| self.analyzer.summary(id));
+        let words = summaries.find_map(|summary| {
+            let optional = count?.checked_sub(summary.fixed_parameters?)?.min(u16::MAX.into());
+            let boxed = core::iter::repeat_n(Representation::Tagged, optional as usize);
+            Some(boxed.chain(required_words(&summary.described)).collect())
+        });
+        words.filter(|_| self.f.vm.layout.word == 4).unwrap_or_default()
     }
 
     /// How many of the general and of the floating-point registers hold arguments.
@@ -210,8 +231,10 @@ impl Binder<'_> {
         for (position, argument) in arguments.iter_mut().enumerate() {
             for summary in callees.iter().map(|&id| self.analyzer.summary(id)) {
                 let is_optional = summary.fixed_parameters.is_some_and(|fixed| position >= fixed as usize);
-                let unpacked =
-                    summary.described.iter().find(|parameter| parameter.position == Some(position as u32));
+                let unpacked = summary
+                    .described
+                    .iter()
+                    .find(|it| it.position == Some(position as u32) && !it.is_upper_half);
                 let held = if is_optional {
                     Some(Representation::Tagged)
                 } else {

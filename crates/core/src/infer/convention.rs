@@ -15,6 +15,8 @@ use crate::snapshot::format::FunctionKind;
 const FORWARDING_DEPTH: u32 = 4;
 const FORWARDING_STEPS: u32 = 512;
 const MOST_SIBLINGS: usize = 8;
+/// The members of `List` and `String` that take a start, an end and an object.
+const RANGE_MEMBERS: [&str; 4] = ["fillRange", "replaceRange", "setRange", "_slowSetRange"];
 
 /// What a function takes in fixed places. Optional parameters, and those on the stack of a function that
 /// has any, are in its summary instead.
@@ -28,6 +30,9 @@ pub struct Convention {
     pub stack: Vec<Representation>,
     /// Whether the count of those words is known, rather than only the highest that is read.
     pub exact: bool,
+    /// Whether it takes a range and then an object, as `setRange` does. On arm32 the range's end has no two
+    /// registers left, so it goes on the stack, and the object after it takes the last register.
+    pub takes_range: bool,
 }
 
 /// On a 32-bit machine a raw integer or a double takes two words. Of words given low half first, keeps the
@@ -61,6 +66,14 @@ impl Convention {
             .map(|at| (Place::Stack(at as u16), self.stack[at]))
             .collect();
         general.chain(floats).chain(stack.into_iter().rev()).collect()
+    }
+
+    /// Turns the order of registers and then the stack into that of the source, where that is known.
+    pub fn restore_order<T>(&self, parameters: &mut [T], is_wide: impl Fn(&T) -> bool) {
+        let is_split = matches!(parameters, [_, start, object, end, ..] if is_wide(start) && !is_wide(object) && is_wide(end));
+        if self.takes_range && self.registers.len() == 4 && is_split {
+            parameters.swap(2, 3);
+        }
     }
 }
 
@@ -103,6 +116,12 @@ impl Analyzer {
                     .resize(words.len().max(position + 1 + usize::from(upper_half)), Representation::Unknown);
                 words[position] = held;
             }
+            let takes_range = |&function: &_| {
+                RANGE_MEMBERS.contains(&&*self.program.member_name(function))
+                    && self.program.has_receiver(function)
+            };
+            convention.takes_range =
+                self.program.layout.word == 4 && self.program.functions_of(id).iter().any(takes_range);
             Box::new(convention)
         })
     }
@@ -231,6 +250,7 @@ impl Analyzer {
             merge(&mut shared.registers, &convention.registers);
             merge(&mut shared.stack, &convention.stack);
             shared.floats = shared.floats.max(convention.floats);
+            shared.takes_range |= convention.takes_range;
         }
         shared
     }

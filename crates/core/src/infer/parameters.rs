@@ -103,6 +103,11 @@ impl Analyzer {
                 ..blank
             };
             match described.position {
+                Some(position) if described.is_upper_half => {
+                    if let Some(whole) = list.get_mut(position as usize) {
+                        whole.upper_half = parameter.origin;
+                    }
+                }
                 Some(position) => {
                     list.resize(
                         list.len().max(position as usize + 1),
@@ -110,12 +115,14 @@ impl Analyzer {
                     );
                     list[position as usize] = Parameter {
                         role: if described.optional { Role::OptionalPositional } else { Role::Required },
+                        upper_half: list[position as usize].upper_half,
                         ..parameter
                     };
                 }
                 None => named.push(Parameter { role: Role::Named, ..parameter }),
             }
         }
+        convention.restore_order(&mut list, |parameter| parameter.upper_half.is_some());
 
         let function = program.functions_of(id).first().copied().unwrap_or_default();
         let implicit = match program.function_kind(function) {

@@ -5,6 +5,7 @@ use alloc::vec::Vec;
 
 use super::Representations;
 use super::captures::Capture;
+use super::convention::value_starts;
 use crate::analysis::Analyzer;
 use crate::collections::Order;
 use crate::ir::{Allocation, Args, Binary, Callee, Exit, Function, Op, Place, Representation, Value};
@@ -41,6 +42,10 @@ pub enum Returns {
 #[derive(Clone, Copy, Debug)]
 pub struct Described {
     pub position: Option<u32>,
+    /// For a required positional one, how many words it is above the last of those.
+    pub word: Option<u16>,
+    /// Whether it is only the second word of the parameter at its position.
+    pub is_upper_half: bool,
     pub name: ObjectId,
     pub optional: bool,
     pub representation: Representation,
@@ -121,6 +126,8 @@ impl Analyzer {
         };
         let described = f.unpacked.iter().zip(0..).map(|(parameter, index)| Described {
             position: parameter.position,
+            word: parameter.word,
+            is_upper_half: false,
             name: parameter.name,
             optional: parameter.optional,
             representation: f
@@ -130,6 +137,10 @@ impl Analyzer {
                 .map_or_else(Default::default, |&value| held.of(f, value)),
             default: parameter.default,
         });
+        let mut described: Vec<_> = described.collect();
+        if let (4, Some(fixed)) = (f.vm.layout.word, f.fixed_parameters) {
+            count_wide_parameters_once(&mut described, fixed);
+        }
         let results =
             || f.order.iter().filter(|&&block| f[block].exit == Exit::Return).map(|&block| f[block].operand);
         let passed_on = |value: Value| {
@@ -145,7 +156,7 @@ impl Analyzer {
             reads_descriptor: lifted.reads_descriptor,
             assumes_integer: assumes_integer(f),
             is_leaf: lifted.graph.callees.is_empty(),
-            described: described.collect(),
+            described: described.into(),
             fixed_parameters: f.fixed_parameters,
             forwards: self.forwards(f),
             captures: self.captures(id, f, receiver),
@@ -296,6 +307,27 @@ impl Analyzer {
             .map(of)
             .reduce(both)
             .unwrap_or(Returns::Never)
+    }
+}
+
+/// How each word of the required parameters on the stack is held, the last first.
+pub fn required_words(described: &[Described]) -> Vec<Representation> {
+    let mut words = Vec::new();
+    for (word, parameter) in described.iter().filter_map(|it| Some((usize::from(it.word?), it))) {
+        words.resize(words.len().max(word + 1), Representation::Unknown);
+        words[word] = words[word].or(parameter.representation);
+    }
+    words
+}
+
+/// On a 32-bit machine a raw integer or a double takes two words, so a word's place is not its parameter's position.
+fn count_wide_parameters_once(described: &mut [Described], fixed: u32) {
+    let starts: Vec<_> = value_starts(required_words(described).into_iter(), 4).collect();
+    for parameter in described {
+        let Some(word) = parameter.word.map(usize::from) else { continue };
+        let values = starts.partition_point(|&start| start <= word);
+        parameter.position = Some(fixed.saturating_sub(values as u32));
+        parameter.is_upper_half = !starts.contains(&word);
     }
 }
 

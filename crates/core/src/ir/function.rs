@@ -102,8 +102,10 @@ impl Shape {
 /// A parameter that the prologue looks up with the descriptor's help.
 #[derive(Clone, Copy, Debug)]
 pub struct Unpacked {
-    /// Among all the positional parameters; none for a named one.
+    /// Among all the positional parameters, if each takes one word; none for a named one.
     pub position: Option<u32>,
+    /// For a required positional one, how many words it is above the last of those.
+    pub word: Option<u16>,
     pub name: ObjectId,
     pub optional: bool,
     /// A constant, as Dart sees it.

@@ -89,7 +89,8 @@ impl Lifter<'_> {
     pub(super) fn signed(&mut self, value: Value, width: Width) -> Value {
         // The compiler gives a sign only to a result that it has proved to fit. A shift or a mask can be meant to wrap.
         let fits = || {
-            self.f.with_constant(value, Binary::Shl).is_none_or(|(_, count)| count <= 1)
+            self.f.op(value) != Op::Unary(Unary::DoubleBits)
+                && self.f.with_constant(value, Binary::Shl).is_none_or(|(_, count)| count <= 1)
                 && self.f.with_constant(value, Binary::And).is_none_or(|(_, mask)| mask >= -2)
         };
         match width {

@@ -258,8 +258,11 @@ impl Lifter<'_> {
                 }
                 tagged @ -2048..=0 => {
                     let fixed = (-tagged / 2) as i32;
-                    let Ok(position) = u32::try_from(fixed.wrapping_sub(1).wrapping_sub(above_last)) else {
-                        return self.f.leaf(Op::TypeArguments);
+                    let position = match u32::try_from(fixed.wrapping_sub(1).wrapping_sub(above_last)) {
+                        Ok(position) => position,
+                        // There are more words than parameters if some of those take two.
+                        Err(_) if self.layout.word == 4 && fixed > 0 => 0,
+                        Err(_) => return self.f.leaf(Op::TypeArguments),
                     };
                     self.f.fixed_parameters = Some(fixed as u32);
                     (Some(position), ObjectId::ABSENT, above_last < 0)
@@ -271,7 +274,8 @@ impl Lifter<'_> {
             return self.emit(Op::Opaque, &[]);
         }
         self.mark(Noise::Arguments);
-        self.f.unpacked.push(Unpacked { position, name, optional, default: None });
+        let word = position.and(u16::try_from(above_last).ok());
+        self.f.unpacked.push(Unpacked { position, word, name, optional, default: None });
         let value = self.emit(Op::Unpacked(self.f.unpacked.len() as u16 - 1), &[]);
         if optional {
             self.note(value, Representation::Tagged);

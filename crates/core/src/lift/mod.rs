@@ -19,7 +19,7 @@ use alloc::vec::Vec;
 pub use graph::Graph;
 
 use crate::analysis::Analyzer;
-use crate::ir::{BlockId, Exit, Function, Op, Place, Representation, Value};
+use crate::ir::{BlockId, Exit, Function, Op, Place, Representation, Unary, Value};
 use crate::isa::{self, Operand, Reg, Roles, Test};
 use crate::program::{Layout, Program, TryRegions};
 use crate::scan::{Noise, Scanned};
@@ -319,6 +319,8 @@ impl Lifter<'_> {
         let is_set = [roles.result, roles.float_result].map(|reg| self.is_for_callee(reg));
         let is_float = match is_set {
             _ if value == Value::UNKNOWN => float != Value::UNKNOWN,
+            // On arm32, C may give a double in either kind of register, so a call has left it in both.
+            _ if self.f.operands(value, Op::Unary(Unary::DoubleBits)) == Some([float]) => true,
             // A constant is shared, so its place says nothing.
             [true, true] => {
                 matches!(self.f.op(value), Op::Call(_))

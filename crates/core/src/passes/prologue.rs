@@ -88,6 +88,7 @@ mod tests {
         );
         function.unpacked.push(Unpacked {
             position: Some(1),
+            word: None,
             name: ObjectId::ABSENT,
             optional: true,
             default: None,
