@@ -3,6 +3,7 @@
 mod bytes;
 mod constants;
 mod crash_logs;
+mod idioms;
 mod references;
 mod rendered;
 mod run;
@@ -14,7 +15,7 @@ use libtest_mimic::Trial;
 pub fn trials() -> Vec<Trial> {
     [score::trials(), statements::trials(), rendered::trials(), references::trials(), run::trials()]
         .into_iter()
-        .chain([bytes::trials(), constants::trials(), crash_logs::trials()])
+        .chain([bytes::trials(), constants::trials(), crash_logs::trials(), idioms::trials()])
         .flatten()
         .collect()
 }
