@@ -8,6 +8,7 @@ cd "$(dirname "$0")"
 . scripts/wasm.sh
 . scripts/chromium.sh
 . scripts/python.sh
+. scripts/dart.sh
 
 usage() {
   cat <<'USAGE'
@@ -76,6 +77,7 @@ report_skipped() {
 test_all() {
   fetch_samples --try-git
   try_python_tools
+  try_dart
   build_all
   DARTSCOPE_SKIPPED=$(mktemp)
   export DARTSCOPE_SKIPPED

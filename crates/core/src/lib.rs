@@ -68,6 +68,7 @@ mod scan;
 mod snapshot;
 #[allow(missing_docs)]
 mod source;
+mod standalone;
 mod text;
 
 pub use app::error::Error;
@@ -89,6 +90,7 @@ pub use package::{Input, OtherSnapshot, Source};
 pub use program::{FunctionKind, NameSource, Origin};
 pub use references::UseKind;
 pub use source::{Dart, Line, Member};
+pub use standalone::{Gap, Standalone};
 pub use text::escape::{escaped, is_unsafe};
 
 /// Property tests draw the same cases on every run.

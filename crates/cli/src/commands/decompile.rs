@@ -15,6 +15,9 @@ use crate::failure::Failure;
 use crate::output::{self, Painter, json_line, print_each};
 use crate::{lookup, paint};
 
+/// Of the things that a standalone file lacks, this many get a warning of their own.
+const GAPS_TOLD: usize = 5;
+
 #[derive(Args)]
 pub struct Decompile {
     #[command(flatten)]
@@ -22,6 +25,9 @@ pub struct Decompile {
     /// A function's name or an address inside it, a class's name, or a library's URL
     #[arg(value_name = "TARGET", required_unless_present = "output", conflicts_with = "output")]
     targets: Vec<String>,
+    /// Print one file that compiles, with all that the targets need
+    #[arg(long, conflicts_with = "output")]
+    standalone: bool,
     /// Write every library to a file in this folder
     #[arg(long, short, value_name = "DIR")]
     output: Option<PathBuf>,
@@ -43,6 +49,9 @@ pub fn run(args: &Decompile, options: &Options, painter: Painter) -> Result<(), 
 
 /// A debug build needs no decompiling: it has the source itself.
 fn copy_source(build: &DebugBuild, args: &Decompile, options: &Options) -> Result<(), Failure> {
+    if args.standalone {
+        return Err(Failure::Call("A debug build has its source itself. Leave out --standalone.".into()));
+    }
     if let Some(root) = &args.output {
         let files: Vec<_> =
             build.files().iter().filter(|file| !args.own || file.origin == Origin::App).collect();
@@ -76,10 +85,27 @@ fn decompile(app: &App, args: &Decompile, options: &Options, painter: Painter) -
     for query in &args.targets {
         targets.extend(find(app, query)?);
     }
+    if args.standalone {
+        return take_out(app, &targets, options);
+    }
     Ok(print_each(&targets, |out, &target| match app.decompile(target) {
         Some(source) if options.json => json_line(out, &source),
         Some(source) => print(out, &source, painter),
         None => {}
+    })?)
+}
+
+fn take_out(app: &App, targets: &[Target], options: &Options) -> Result<(), Failure> {
+    let file = app.standalone(targets).ok_or_else(|| Failure::Call("A target has no Dart code.".into()))?;
+    for gap in file.gaps.iter().take(GAPS_TOLD) {
+        output::tell("warning", &format!("{} throws where it needs {}", gap.place, gap.what));
+    }
+    if file.gaps.len() > GAPS_TOLD {
+        output::tell("warning", &format!("the head of the file lists all {} such places", file.gaps.len()));
+    }
+    Ok(print_each(&[file], |out, file| match options.json {
+        true => json_line(out, file),
+        false => out.extend(file.text.as_bytes()),
     })?)
 }
 

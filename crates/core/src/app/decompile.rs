@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use serde::Serialize;
 
 use super::App;
+use crate::Standalone;
 use crate::export::Paths;
 use crate::program::{ClassId, CodeRole, Origin};
 use crate::source::{Dart, Outline};
@@ -89,6 +90,11 @@ impl App {
                 )
             }
         }
+    }
+
+    /// One Dart file that compiles, with the targets and all that they need. None if a target does not exist.
+    pub fn standalone(&self, targets: &[Target]) -> Option<Standalone> {
+        crate::standalone::take_out(&self.analyzer, targets)
     }
 
     /// The whole app as files of Dart.

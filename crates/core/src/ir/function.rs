@@ -124,6 +124,8 @@ pub struct Function {
     pub calls: Vec<Call>,
     pub shapes: Vec<Shape>,
     pub class_sets: Vec<ClassSet>,
+    /// The load or store that each access of a field was, with the index of its instruction.
+    pub field_accesses: Vec<(u32, super::Access)>,
     pub unpacked: Vec<Unpacked>,
     /// The number of parameters that the prologue takes for granted, if it compares the count with it.
     pub fixed_parameters: Option<u32>,
@@ -181,6 +183,7 @@ impl Function {
             calls: Vec::new(),
             shapes: Vec::new(),
             class_sets: Vec::new(),
+            field_accesses: Vec::new(),
             unpacked: Vec::new(),
             fixed_parameters: None,
             modifier: None,

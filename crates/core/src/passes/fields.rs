@@ -21,6 +21,7 @@ pub fn run(f: &mut Function) -> bool {
         if offset < f.vm.layout.word || offset % 4 != 0 || access.width < 4 {
             continue;
         }
+        f.field_accesses.push((f[value].at, access));
         let is_boxed =
             offset == f.vm.layout.boxed_value() && [Some(f.vm.double), Some(f.vm.mint)].contains(&class);
         match (f.op(value), f[value].args.len()) {

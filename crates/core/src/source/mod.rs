@@ -29,6 +29,7 @@ pub use conditions::not;
 pub use flow::{Flow, Node, NodeId};
 pub use library::{Dart, Line, Member};
 pub use local_number::LocalNumber;
+pub use objects::elements;
 pub use outline::Outline;
 pub use tree::*;
 pub use unit::{Compiled, Unit};

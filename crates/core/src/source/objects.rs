@@ -23,7 +23,7 @@ const LONGEST_TEXT: usize = 400;
 const ITEMS_IN_A_ROW: usize = 8;
 
 /// The elements of a constant list, set or map, the last with its keys and values in turn.
-fn elements(program: &Program, id: ObjectId) -> &[u32] {
+pub fn elements(program: &Program, id: ObjectId) -> &[u32] {
     let heap = program.heap();
     let (data, used) = match heap.kind(id) {
         Kind::GrowableArray => (growable_array::DATA, growable_array::LENGTH),

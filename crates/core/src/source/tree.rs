@@ -1,6 +1,7 @@
 //! The syntax tree. An expression is an operation of the IR over other expressions, or a piece of Dart's syntax.
 
 use alloc::boxed::Box;
+use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
@@ -66,6 +67,24 @@ pub enum Kind {
     Closure(Box<Body>),
     /// A function used as a value, of its receiver if it has one.
     TearOff(crate::snapshot::ObjectId),
+    Spelt(Box<Spelling>),
+}
+
+/// Syntax with the names that a standalone file has chosen. A list of labels names the last operands.
+#[derive(Clone, Debug)]
+pub enum Spelling {
+    Name(String),
+    Call(String, Vec<String>),
+    /// An instance of a class, or a record if the name is empty.
+    New(String, Vec<String>),
+    /// What follows the receiver, with its dot.
+    Get(String),
+    /// The same before arguments. It is empty for the call of a closure.
+    Invoke(String, Vec<String>),
+    Infix(&'static str),
+    List,
+    /// `as dynamic`.
+    Dynamic,
 }
 
 #[derive(Clone, Debug)]
@@ -226,6 +245,7 @@ impl Expr {
                 Effect::Writes
             }
             Kind::Closure(_) | Kind::TearOff(_) => Effect::Allocates,
+            Kind::Spelt(_) => Effect::Writes,
             _ => Effect::None,
         }
     }

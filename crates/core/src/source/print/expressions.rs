@@ -32,6 +32,7 @@ impl Printer<'_> {
             }
             (Kind::Closure(body), _) => self.bound(Binding::Any, needed, |printer| printer.closure(body)),
             (Kind::TearOff(function), _) => self.tear_off(*function, args.first()),
+            (Kind::Spelt(spelling), _) => self.spelt(spelling, args, needed),
             _ => {}
         }
         self

@@ -25,7 +25,7 @@ pub struct Names {
     /// The names in scope, in the order that they were declared.
     visible: Vec<String>,
     /// The same, with the names of the functions and statics that a variable must not hide.
-    taken: HashSet<String>,
+    pub taken: HashSet<String>,
     /// For each variable, its number in its function, which notes refer to it by.
     numbers: Vec<u32>,
     /// Each variable's first value.

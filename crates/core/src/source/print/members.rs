@@ -77,7 +77,7 @@ impl Analyzer {
 }
 
 impl<'p> Printer<'p> {
-    fn begin(&mut self, unit: &'p Unit<'p>) -> &mut Self {
+    pub(super) fn begin(&mut self, unit: &'p Unit<'p>) -> &mut Self {
         let compiled = &unit.functions[0];
         (self.unit, self.locals) = (Some(unit), &unit.locals);
         self.within =
@@ -196,6 +196,7 @@ impl<'p> Printer<'p> {
         let has_receiver =
             has_implicit && body.function == 0 && (function.is_null() || program.has_receiver(function));
         match (list.first().map(|first| first.role), has_implicit) {
+            _ if self.is_untyped => {}
             (Some(Role::This), false) => self.names.receiver = Some("self"),
             (Some(role), true) if role != Role::This && has_receiver => {
                 self.give(body.parameters[0], "this".into())
@@ -209,6 +210,7 @@ impl<'p> Printer<'p> {
                 .filter(|name| *name != *"<optimized out>")
                 .map(|_| program.identifier(parameter.name));
             match own {
+                _ if self.keep_name(parameter, local) => {}
                 _ if parameter.role == Role::This => self.declare(local, &["self"]),
                 Some(name) => self.declare(local, &[name.trim_start_matches('_')]),
                 None => self.declare(local, &[&format!("arg{position}")]),
@@ -234,6 +236,7 @@ impl<'p> Printer<'p> {
 
     fn parameter(&mut self, parameter: &Parameter, local: crate::source::LocalId, is_optional: bool) {
         match parameter.representation {
+            _ if self.is_untyped => {}
             _ if self.program.is_type(parameter.r#type) => _ = self.type_name(parameter.r#type).plain(" "),
             Representation::Raw => _ = self.name(SpanKind::Type, "int", None, false).plain(" "),
             Representation::Double => _ = self.name(SpanKind::Type, "double", None, false).plain(" "),
@@ -241,7 +244,10 @@ impl<'p> Printer<'p> {
         }
         self.local(local);
         if let Some(default) = parameter.default.filter(|&default| default != Op::Null && is_optional) {
-            self.plain(" = ").expression(&Expr::leaf(default, 0), Binding::Any);
+            match self.is_untyped && !self.analyzer.is_literal(default) {
+                true => self.plain(" = ").helper("absent"),
+                false => self.plain(" = ").expression(&Expr::leaf(default, 0), Binding::Any),
+            };
         }
     }
 

@@ -9,6 +9,7 @@ mod memory;
 mod names;
 mod operators;
 mod statements;
+mod untyped;
 
 use alloc::collections::BTreeSet;
 use alloc::string::String;
@@ -17,6 +18,7 @@ use alloc::vec::Vec;
 pub use layout::Mark;
 pub use members::split_name;
 pub use names::identifier;
+pub use untyped::label;
 
 use super::{Label, Local, LocalId, Style, Unit};
 use crate::analysis::{Analysis, Analyzer};
@@ -87,6 +89,8 @@ pub struct Printer<'p> {
     caught: Option<LocalId>,
     /// Whether the function's returns have no value.
     is_void: bool,
+    /// Whether it writes a standalone file.
+    is_untyped: bool,
 }
 
 impl<'p> Printer<'p> {
@@ -106,6 +110,7 @@ impl<'p> Printer<'p> {
             labels: Vec::new(),
             caught: None,
             is_void: false,
+            is_untyped: false,
         }
     }
 

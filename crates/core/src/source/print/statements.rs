@@ -124,8 +124,7 @@ impl Printer<'_> {
         self.comes_from(value.at);
         match (&value.kind, &value.args[..]) {
             (&Kind::Declare(local), [first]) => {
-                self.keyword(if self.locals[local.index()].assignments == 1 { "final" } else { "var" })
-                    .plain(" ");
+                self.keyword(self.declaring_word(self.locals[local.index()].assignments == 1)).plain(" ");
                 self.local(local).plain(" = ").expression(first, Binding::Any)
             }
             // These would start a block, or the declaration of a function.
@@ -139,7 +138,9 @@ impl Printer<'_> {
     fn statement(&mut self, statement: &Statement) {
         match statement {
             Statement::Do(value) => _ = self.effect(value).plain(";"),
-            Statement::Declare(local) => _ = self.keyword("var").plain(" ").local(*local).plain(";"),
+            Statement::Declare(local) => {
+                _ = self.keyword(self.declaring_word(false)).plain(" ").local(*local).plain(";")
+            }
             Statement::Return(value)
                 if self.is_void && value.effect(self.locals) < crate::ir::Effect::Throws =>
             {
@@ -265,7 +266,7 @@ impl Printer<'_> {
                 if *awaits {
                     self.keyword("await").plain(" ");
                 }
-                let word = if self.locals[item.index()].assignments == 0 { "final" } else { "var" };
+                let word = self.declaring_word(self.locals[item.index()].assignments == 0);
                 self.comes_from(items.at).keyword("for").plain(" (").keyword(word);
                 self.plain(" ").local(*item).infix_keyword("in").expression(items, Binding::Any)
             }
