@@ -13,6 +13,12 @@ const LOCATION: &[Pin] = &[
 ];
 const FRAMEWORK: &[Pin] = &[
     ("no arguments", "_LinkedHashSetMixin.first", &["§ = IterableElementError.noElement()", "throw §"]),
+    // RFC 1321's initial state. Two of its words are even, and so could be taken for tagged.
+    (
+        "constants in a typed list",
+        "new _MD5Sink",
+        &["§[0] = 0x67452301", "§[1] = 0xefcdab89", "§[2] = 0x98badcfe", "§[3] = 0x10325476"],
+    ),
     // The first case is empty, so its edge does what follows the switch: `next = entry`.
     (
         "phi on the edge of a jump table",

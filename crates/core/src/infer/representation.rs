@@ -3,7 +3,9 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
-use crate::ir::{Access, Binary, Callee, Exit, Function, Op, Representation, Unary, Value};
+use hashbrown::HashMap;
+
+use crate::ir::{Access, Allocation, Binary, Callee, Exit, Function, Op, Representation, Unary, Value};
 
 const TAGGED: u16 = 1;
 const RAW: u16 = 2;
@@ -19,6 +21,8 @@ const INTEGER: u16 = 64;
 const USUALLY_TAGGED: u16 = 128;
 /// It is compared or merged with an object, such as null, which no raw number is.
 const OBJECT: u16 = 256;
+/// An element of a list that may be an array or typed data. An array's integers are unboxed before any arithmetic.
+const ELEMENT: u16 = 512;
 
 /// Values that are added, compared or merged are held alike, so evidence about one is about all of them.
 pub struct Representations {
@@ -40,7 +44,9 @@ fn by_operation(f: &Function, value: Value) -> Representation {
             Representation::Raw
         }
         Int(number) if number & 1 == 1 => Representation::Raw,
-        Int(_) | Binary(_) | Unary(_) | Select | Result { .. } | Unknown => Representation::Unknown,
+        Int(_) | Binary(_) | Unary(_) | Select | Store(_) | Result { .. } | Unknown => {
+            Representation::Unknown
+        }
         Phi | Opaque | Incoming(_) | Parameter(_) | Unpacked(_) | Caught(_) | Call(_) | PoolSlot(_) => {
             f[value].held
         }
@@ -74,6 +80,7 @@ impl Representations {
                 all.learn(f, value);
             }
         }
+        all.join_elements(f);
         // A function gives all its results in one way.
         let results =
             f.order.iter().filter(|&&block| f[block].exit == Exit::Return).map(|&block| f[block].operand);
@@ -81,6 +88,43 @@ impl Representations {
             results.for_each(|value| all.add(f, first_half(f, value), TAGGED | OBJECT));
         }
         all
+    }
+
+    /// A list holds all its elements alike. Those as wide as a reference can be of an array or of typed data.
+    fn join_elements(&mut self, f: &Function) {
+        let (layout, lists) = (f.vm.layout, f.range_checked());
+        let mut firsts = HashMap::new();
+        for &value in &f.live {
+            let (Op::Load(access) | Op::Store(access)) = f.op(value) else { continue };
+            let (base, is_store) = (f.arg(value, 0), f.op(value) == Op::Store(access));
+            let is_typed = matches!(f.op(base), Op::Allocate(Allocation::TypedData(_)))
+                || lists.get(&base).is_some_and(|&length| length != layout.list_length());
+            let start = if is_typed { layout.typed_data() } else { layout.list_data() };
+            let is_indexed = f[value].args.len() > 1 + usize::from(is_store);
+            let is_element = access.offset >= start && (is_indexed || is_typed || lists.contains_key(&base));
+            if !is_element
+                || access.held != Representation::Unknown
+                || i32::from(access.width) != layout.reference
+            {
+                continue;
+            }
+            let could_be_typed = layout.list_data() == layout.typed_data();
+            self.add(
+                f,
+                value,
+                if is_typed {
+                    LIKELY_RAW
+                } else if could_be_typed {
+                    ELEMENT
+                } else {
+                    0
+                },
+            );
+            self.join(f, value, *firsts.entry(base).or_insert(value));
+            if is_store {
+                self.join(f, value, f.arg(value, f[value].args.len() - 1));
+            }
+        }
     }
 
     fn root(&self, value: Value) -> usize {
@@ -110,6 +154,7 @@ impl Representations {
             TAGGED => Representation::Tagged,
             RAW => Representation::Raw,
             0 if evidence & LIKELY_RAW != 0 => Representation::Raw,
+            0 if evidence & (ELEMENT | INTEGER | LIKELY_TAGGED) == ELEMENT | INTEGER => Representation::Raw,
             0 if evidence & (LIKELY_TAGGED | USUALLY_TAGGED) != 0 => Representation::Tagged,
             0 => Representation::Unknown,
             // The evidence disagrees, so only a phi's own operands count.
@@ -146,7 +191,7 @@ impl Representations {
         } else {
             Representation::Unknown
         };
-        access.held.or(self.of(f, stored)).or(usual)
+        access.held.or(self.of(f, stored)).or(self.of(f, store)).or(usual)
     }
 
     /// Adds what another function says, where the function's own code is not sure.

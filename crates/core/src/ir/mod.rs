@@ -15,6 +15,7 @@ mod function;
 mod graph;
 mod op;
 mod range;
+mod range_checks;
 pub mod text;
 mod verify;
 mod vm;

@@ -11,7 +11,6 @@ use super::typed_data::{before_narrowing, in_elements};
 use crate::ir::{
     Access, Allocation, Binary, Builtin, Check, Element, Function, Op, Representation, TAG, Value,
 };
-use crate::scan::Noise;
 
 #[derive(Clone, Copy, PartialEq, Eq)]
 enum Sequence {
@@ -56,17 +55,16 @@ fn find_sequences(f: &Function, pinned: &[Value]) -> HashMap<Value, Sequence> {
         .filter_map(|&value| field_load(f, value))
         .filter(|load| load.1 == layout.list_length())
         .collect();
+    for (base, length) in f.live.iter().filter_map(|&check| f.checked_length(check)) {
+        if length == layout.field(0) {
+            kinds.entry(base).or_insert(Sequence::String);
+        } else if [layout.list_length(), layout.typed_data_length()].contains(&length) {
+            kinds.entry(base).or_insert(Sequence::List { length });
+        }
+    }
     for &value in &f.live {
         let first = f.arg(value, 0);
         match f.op(value) {
-            Op::Check(Check::Implied(Noise::RangeCheck)) => {
-                let Some((base, length)) = field_load(f, f.unextended(f.arg(first, 1))) else { continue };
-                if length == layout.field(0) {
-                    kinds.entry(base).or_insert(Sequence::String);
-                } else if [layout.list_length(), layout.typed_data_length()].contains(&length) {
-                    kinds.entry(base).or_insert(Sequence::List { length });
-                }
-            }
             Op::IsClass(set)
                 if f.class_sets[set as usize] == crate::ir::ClassSet::only(vm.one_byte_string) =>
             {

@@ -45,6 +45,7 @@ pub fn run(f: &mut Function) -> bool {
 
 /// Two stores in a row, of which the second is of an upper half, are one.
 fn join_stores(f: &mut Function, held: &Representations) {
+    let lists = f.range_checked();
     let stores: alloc::vec::Vec<_> =
         f.pinned().into_iter().filter(|&value| matches!(f.op(value), Op::Store(_))).collect();
     for pair in stores.windows(2) {
@@ -61,7 +62,7 @@ fn join_stores(f: &mut Function, held: &Representations) {
             && upper.width == 4
             && upper.offset == lower.offset.wrapping_add(4)
             && place == same;
-        let is_field = place.len() == 1 && !is_typed(f, lower);
+        let is_field = place.len() == 1 && !is_typed(f, lower) && !lists.contains_key(&place[0]);
         let is_wide = f.op(high) == Op::High
             || is_field
                 && (lower.held == Representation::Raw
