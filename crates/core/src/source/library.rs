@@ -13,7 +13,7 @@ use serde::{Serialize, Serializer};
 use super::Style;
 use super::outline::{Entry, Library, Outline};
 use super::print::layout::lay_out;
-use super::print::{Binding, Mark, Page, Printer, split_name};
+use super::print::{Binding, Mark, Page, Printer, class_in_name, split_name};
 use crate::analysis::Analyzer;
 use crate::collections::Order;
 use crate::listing::{Markup, SpanKind, Spans};
@@ -196,29 +196,28 @@ impl File<'_> {
         }
     }
 
-    /// The members of an extension are static functions, with the receiver as their first parameter.
+    /// The members of an extension, or of a class that only their names tell of, are static functions. They have
+    /// the receiver as their first parameter.
     fn top_level(&mut self, entries: &[Entry]) {
-        let (program, mut groups) = (&self.analyzer.program, BTreeMap::<Option<String>, Vec<Entry>>::new());
+        let (program, mut groups) =
+            (&self.analyzer.program, BTreeMap::<Option<(&str, String)>, Vec<Entry>>::new());
         for &entry in entries {
-            groups
-                .entry(split_name(&program.member_name(entry.function)).0.map(String::from))
-                .or_default()
-                .push(entry);
+            let extension =
+                split_name(&program.member_name(entry.function)).0.map(|name| ("extension", name.into()));
+            let class = class_in_name(program, entry).map(|name| ("class", name.into()));
+            groups.entry(extension.or(class)).or_default().push(entry);
         }
-        for (extension, entries) in groups {
-            let Some(name) = extension else {
+        for (owner, entries) in groups {
+            let Some((word, name)) = owner else {
                 self.members(&entries, None, false);
                 continue;
             };
             let mut printer = self.separate();
-            printer
-                .keyword("extension")
-                .plain(" ")
-                .name(SpanKind::Type, &name, None, false)
-                .plain(" ")
-                .keyword("on")
-                .plain(" Object {")
-                .mark(Mark::Indent);
+            printer.keyword(word).plain(" ").name(SpanKind::Type, &name, None, false);
+            if word == "extension" {
+                printer.plain(" ").keyword("on").plain(" Object");
+            }
+            printer.plain(" {").mark(Mark::Indent);
             self.members(&entries, None, true);
             self.printer().mark(Mark::Outdent).new_line().plain("}");
         }

@@ -9,7 +9,7 @@ use crate::analysis::Analyzer;
 use crate::infer::{Parameter, Role};
 use crate::ir::{Op, Representation};
 use crate::listing::{Link, SpanKind};
-use crate::program::{ClassId, operator_arity};
+use crate::program::{ClassId, Program, operator_arity};
 use crate::snapshot::ObjectId;
 use crate::snapshot::format::FunctionKind;
 use crate::source::outline::Entry;
@@ -22,6 +22,16 @@ pub fn split_name(name: &str) -> (Option<&str>, &str) {
         Some((extension, member)) => (Some(extension), member.trim_start_matches("get#")),
         None => (None, bare),
     }
+}
+
+/// The class in the name of code whose function the compiler dropped. Symbols can name a class that is not known otherwise.
+pub fn class_in_name(program: &Program, entry: Entry) -> Option<&str> {
+    let name = &program.code_name(entry.code).name;
+    let class = name
+        .strip_prefix("new ")
+        .map_or(name.split_once('.').map(|parts| parts.0), |rest| rest.split('.').next())?;
+    (entry.function.is_null() && class.trim_start_matches('_').starts_with(char::is_uppercase))
+        .then_some(class)
 }
 
 /// Whether a body has nothing for its returns to give.
@@ -88,8 +98,7 @@ impl<'p> Printer<'p> {
 
     fn member(&mut self, entry: Entry, body: &Body) {
         let (program, function) = (self.program, entry.function);
-        let is_constructor =
-            !function.is_null() && program.function_kind(function) == FunctionKind::Constructor;
+        let is_constructor = self.is_own_constructor(function);
         let has_implicit = match function.is_null() {
             true => !entry.name.is_null(),
             false => {
@@ -116,6 +125,14 @@ impl<'p> Printer<'p> {
         }
     }
 
+    /// A mixin also has the constructors of the classes that apply it, which it can only declare as methods.
+    fn is_own_constructor(&self, function: ObjectId) -> bool {
+        let program = self.program;
+        !function.is_null()
+            && program.function_kind(function) == FunctionKind::Constructor
+            && self.class.is_some_and(|class| program.class_of_function(function) == Some(class))
+    }
+
     /// Writes everything before the parameters, given their number if it is known.
     fn head(&mut self, entry: Entry, count: Option<usize>) -> Form {
         let (program, function) = (self.program, entry.function);
@@ -125,11 +142,7 @@ impl<'p> Printer<'p> {
         if inferred {
             self.remark("inferred name");
         }
-        if !function.is_null()
-            && program.function_kind(function) == FunctionKind::Constructor
-            && self.class.is_some()
-            && count.is_some()
-        {
+        if self.is_own_constructor(function) && count.is_some() {
             if program.is_static(function) {
                 self.keyword("factory").plain(" ");
             }
@@ -150,7 +163,9 @@ impl<'p> Printer<'p> {
         let (extension, bare) = split_name(&name);
         let is_instance =
             if function.is_null() { !entry.name.is_null() } else { !program.is_static(function) };
-        if (self.class.is_some() || extension.is_some()) && !is_instance {
+        if (self.class.is_some() || extension.is_some() || class_in_name(program, entry).is_some())
+            && !is_instance
+        {
             self.keyword("static").plain(" ");
         }
         let result = program

@@ -16,7 +16,7 @@ use alloc::string::String;
 use alloc::vec::Vec;
 
 pub use layout::Mark;
-pub use members::split_name;
+pub use members::{class_in_name, split_name};
 pub use names::identifier;
 pub use untyped::label;
 
