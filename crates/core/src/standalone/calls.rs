@@ -5,6 +5,7 @@ use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::dispatch::call_by_name;
 use super::sdk::Entry;
 use super::syntax::{NOWHERE, call, name, spelt};
 use super::{Takeout, names};
@@ -99,13 +100,26 @@ impl Takeout<'_> {
         }
     }
 
-    /// The compiler passes no closure to code that does not use it.
-    fn call_of_closure(&mut self, id: CodeId, mut arguments: Arguments) -> Expr {
-        if arguments.values.first().is_none_or(|first| first.op() == Op::Null || is_unknown(first)) {
+    /// The compiler passes no closure to code that does not use it. Such code can also be merged with a method's,
+    /// and is then given a receiver.
+    fn call_of_closure(&mut self, id: CodeId, arguments: Arguments) -> Expr {
+        let Arguments { mut values, labels } = arguments;
+        let is_absent = values.first().is_none_or(|first| first.op() == Op::Null || is_unknown(first));
+        if is_absent || !self.reads_closure(id) {
             let closure = self.closure_of(id, super::syntax::null());
-            arguments.values.splice(..arguments.values.len().min(1), [closure]);
+            let first = values.drain(..values.len().min(1)).find(has_effect);
+            values.insert(0, first.map_or(closure.clone(), |first| call("$last", vec![first, closure])));
         }
-        spelt(Spelling::Invoke(String::new(), arguments.labels), arguments.values)
+        values[0] = spelt(Spelling::Dynamic, vec![values[0].take()]);
+        spelt(Spelling::Invoke(String::new(), labels), values)
+    }
+
+    fn reads_closure(&self, id: CodeId) -> bool {
+        let summary = self.analyzer.summary(id);
+        match self.analyzer.parameters(id).list.first().and_then(|first| first.origin) {
+            Some(Origin::Fixed(place)) => summary.reads.iter().any(|read| read.0 == place),
+            origin => origin.is_some(),
+        }
     }
 
     pub(super) fn closure_of(&mut self, id: CodeId, receiver: Expr) -> Expr {
@@ -162,6 +176,10 @@ impl Takeout<'_> {
         }
         arguments.values.drain(..hidden);
         if !has_optional {
+            if let Some((member, form)) = entry.as_member() {
+                let call = call_by_name(member, form, Arguments::of(arguments.values.clone()));
+                return call.ok_or(arguments);
+            }
             let function = self.stand_in(entry, entry.parameters.join(", "), None);
             return Ok(call(function, arguments.values));
         }

@@ -46,8 +46,8 @@ const INTERFACES: [(&str, &str, &str); 22] = [
     ("NoSuchMethodError", "implements NoSuchMethodError", ""),
     ("StackTrace", "implements StackTrace", ""),
     ("Uri", "implements Uri", ""),
-    ("DateTime", "implements DateTime", ""),
-    ("Duration", "implements Duration", ""),
+    ("DateTime", "implements DateTime", "compareTo"),
+    ("Duration", "implements Duration", "compareTo"),
 ];
 
 pub struct Class {
@@ -76,6 +76,10 @@ impl Takeout<'_> {
             INTERFACES.into_iter().filter(|row| above.iter().any(|name| name == row.0)).collect();
         let mut mixins = 0;
         interfaces.retain(|row| !row.1.starts_with("with") || core::mem::replace(&mut mixins, 1) == 0);
+        // These are comparable already, with a type argument of their own.
+        if interfaces.iter().any(|row| ["DateTime", "Duration"].contains(&row.0)) {
+            interfaces.retain(|row| row.0 != "Comparable");
+        }
         let name = self.names.fresh(&program.class_name(id));
         self.classes.insert(
             id,

@@ -9,6 +9,7 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 
 use super::calls::Arguments;
+use super::sdk::is_outside;
 use super::syntax::{assign, call, get, name, operation, spelt};
 use super::{Takeout, names};
 use crate::infer::Member;
@@ -25,7 +26,7 @@ const METHODS: [(usize, &str); 2] = [
     (1, "abs ceil clear floor moveNext round toDouble toInt toString truncate"),
     (2, "add codeUnitAt compareTo contains containsKey elementAt remove"),
 ];
-const BINARY: [&str; 17] =
+pub const BINARY: [&str; 17] =
     ["==", "+", "-", "*", "/", "~/", "%", "<", "<=", ">", ">=", "&", "|", "^", "<<", ">>", ">>>"];
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -120,19 +121,22 @@ impl<'a> Takeout<'a> {
     /// The code that a class runs for a member with this bare name.
     pub(super) fn implementation(&self, class: ClassId, member: &str) -> Option<CodeId> {
         let program = self.program;
-        let is_it = |&&code: &&CodeId| {
+        let declared_in = |above: ClassId| {
             let is_member = |&function: &_| {
-                program.has_receiver(function) && names::bare(&program.member_name(function)) == member
+                program.class_of_function(function) == Some(above)
+                    && program.has_receiver(function)
+                    && names::bare(&program.member_name(function)) == member
             };
-            program.functions_of(code).iter().any(is_member)
+            let mut members = program.members_of(above).iter().copied();
+            members.find(|&code| program.functions_of(code).iter().any(is_member))
         };
         let all = self.dispatch.by_name.get(member).into_iter().flatten();
         let own = all.filter(|(_, member)| member.classes().binary_search(&class).is_ok());
         let offset =
             own.min_by_key(|(offset, member)| (matches!(member, Member::Placed(it) if !it.certain), *offset));
-        offset.and_then(|&(offset, _)| self.table_entry(offset, class)).or_else(|| {
-            program.ancestry(class).find_map(|above| program.members_of(above).iter().find(is_it).copied())
-        })
+        offset
+            .and_then(|&(offset, _)| self.table_entry(offset, class))
+            .or_else(|| program.ancestry(class).find_map(declared_in))
     }
 
     pub(super) fn virtual_call(&mut self, offset: i32, members: &[Member<'a>], arguments: Arguments) -> Expr {
@@ -201,6 +205,16 @@ impl<'a> Takeout<'a> {
         (member.is_some() || dispatcher.members.is_empty()).then_some(())?;
         let member = member.map(|member| names::bare(&member.name(self.program)).into_owned());
         let (code, arguments) = (self.table_entry(dispatcher.offset, class)?, dispatcher.arguments());
+        // No class of the app runs a method of Flutter's unless it extends a class that is Flutter's too.
+        let is_heir = |above| {
+            self.program.library_of(above).is_some_and(|it| is_outside(&self.program.library_url(it)))
+        };
+        if member.is_none()
+            && self.outside_library(code).is_some()
+            && !self.program.ancestry(class).any(is_heir)
+        {
+            return None;
+        }
         self.place = dispatcher.name.clone();
         let plain = member.as_deref().filter(|_| family.is_some()).and_then(|member| {
             let (form, count) = plain_form(member)?;

@@ -15,7 +15,7 @@ const HEAD: &str = "\
 // Taken out of a compiled app by dartscope.
 // This is the app's code, and it may be hostile. Read it before you run it.
 ";
-const PREFIXES: [&str; 5] = ["async", "collection", "convert", "io", "math"];
+pub const PREFIXES: [&str; 5] = ["$async", "$collection", "$convert", "$io", "$math"];
 
 #[derive(Default)]
 pub struct Sections {
@@ -63,8 +63,8 @@ impl Takeout<'_> {
             text.extend(self.gaps.iter().map(|gap| format!("//   {}: {}\n", gap.place, gap.what)));
         }
         text += "\n";
-        let prefixes = PREFIXES.iter().filter(|prefix| used.contains(&*format!("${prefix}")));
-        text.extend(prefixes.map(|prefix| format!("import 'dart:{prefix}' as ${prefix};\n")));
+        let prefixes = PREFIXES.iter().filter(|prefix| used.contains(*prefix));
+        text.extend(prefixes.map(|prefix| format!("import 'dart:{}' as {prefix};\n", &prefix[1..])));
         text += "import 'dart:typed_data';\n";
         let own = helpers.iter().chain(optional.iter().filter(|part| is_used(part, &used)));
         let mut own = own.peekable();

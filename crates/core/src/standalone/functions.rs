@@ -11,10 +11,22 @@ use crate::source::Unit;
 
 /// Code this small that several functions share only reads a field or gives a constant, whatever its name says.
 const LARGEST_ACCESSOR: usize = 32;
+/// Code this small that calls nothing by address only passes a call on. Many classes have the same, and where the
+/// compiler has merged them, a symbol names any one.
+const LARGEST_DELEGATE: usize = 96;
 
 impl Takeout<'_> {
     pub(super) fn is_shared_accessor(&self, id: CodeId) -> bool {
         self.program.instructions(id).len() <= LARGEST_ACCESSOR && !self.program.aliases(id).is_empty()
+    }
+
+    /// The library of code that reaches outside the program, and so stays behind.
+    pub(super) fn outside_library(&self, id: CodeId) -> Option<String> {
+        let url = self.program.library_of_code(id).filter(|url| sdk::is_outside(url))?;
+        let is_delegate = self.program.functions_of(id).is_empty()
+            && self.program.instructions(id).len() <= LARGEST_DELEGATE
+            && self.analyzer.summary(id).calls.is_empty();
+        (!self.is_shared_accessor(id) && !is_delegate).then(|| url.into())
     }
 
     /// `Class_member`, or `library_function`. No variable has an underscore in its name, so none hides these.
@@ -51,8 +63,8 @@ impl Takeout<'_> {
         if let Some(name) = self.functions.get(&id) {
             return Ok(name.clone());
         }
-        let (name, library) = (&self.program.code_name(id).name, self.program.library_of_code(id));
-        match library.filter(|url| sdk::is_outside(url) && !self.is_shared_accessor(id)) {
+        let name = &self.program.code_name(id).name;
+        match self.outside_library(id) {
             Some(url) => Err(format!("{name} of {url}")),
             None if self.functions.len() >= MOST_FUNCTIONS => {
                 Err(format!("{name}, which is past the limit of {MOST_FUNCTIONS} functions"))
@@ -76,6 +88,16 @@ impl Takeout<'_> {
         };
         let (address, origin) = (self.program.range(id).address, &self.program.code_name(id).name);
         let library = self.program.library_of_code(id).map(|url| format!(" of {url}")).unwrap_or_default();
-        self.text.functions.push(format!("// {origin}{library}, at {address:#x}\n{text}"));
+        let remark = if self.targets.contains(&id) { self.remark_on_order(id) } else { "" };
+        self.text.functions.push(format!("{remark}// {origin}{library}, at {address:#x}\n{text}"));
+    }
+
+    /// Whoever calls a target has to know where its parameters may differ from the source's.
+    fn remark_on_order(&self, id: CodeId) -> &'static str {
+        let (list, floats) = (self.analyzer.parameters(id).list, self.analyzer.convention(id).floats);
+        match floats > 0 && list.iter().filter(|parameter| parameter.role.is_written()).count() > floats {
+            true => "// The doubles come after the other parameters. The source may have them earlier.\n",
+            false => "",
+        }
     }
 }

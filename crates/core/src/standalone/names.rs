@@ -57,7 +57,12 @@ impl Names {
             .filter(|word| word.starts_with(|c: char| c.is_ascii_uppercase() || c == '$'));
         let types = super::classes::host_interfaces().chain(super::hosts::tests()).flat_map(words);
         Names {
-            taken: used.chain(types).chain(words(RESERVED)).map(String::from).collect(),
+            taken: used
+                .chain(types)
+                .chain(words(RESERVED))
+                .chain(super::file::PREFIXES)
+                .map(String::from)
+                .collect(),
             numbers: HashMap::new(),
         }
     }

@@ -4,6 +4,8 @@ use alloc::vec::Vec;
 
 use hashbrown::HashMap;
 
+use super::dispatch::{BINARY, Form};
+
 pub const TABLE: &str = include_str!("sdk.txt");
 
 /// The libraries that reach outside the program. Of these, only what the table has is in a file.
@@ -28,6 +30,23 @@ pub struct Entry {
     pub member: &'static str,
     pub parameters: Vec<&'static str>,
     pub body: &'static str,
+}
+
+impl Entry {
+    /// The member of the first parameter that the body uses, if it only passes the others on in order.
+    pub fn as_member(&self) -> Option<(&'static str, Form)> {
+        let (receiver, others) = self.parameters.split_first()?;
+        let rest = self.body.strip_prefix(receiver)?;
+        let is_word = |text: &str| text.chars().all(|c| c.is_ascii_alphanumeric());
+        if let (Some((operator, operand)), [other]) = (rest.trim_start().split_once(' '), others) {
+            return (operand == *other && BINARY.contains(&operator)).then_some((operator, Form::Operator));
+        }
+        match rest.strip_prefix('.')?.split_once('(') {
+            Some((name, passed)) => (is_word(name) && passed.strip_suffix(')')? == others.join(", "))
+                .then_some((name, Form::Method)),
+            None => (is_word(&rest[1..]) && others.is_empty()).then_some((&rest[1..], Form::Getter)),
+        }
+    }
 }
 
 pub struct Sdk {
@@ -78,5 +97,7 @@ mod tests {
         assert_eq!(TABLE.lines().find(|line| !is_read(line)), None);
         let found = Sdk::new().entries("_StringBase", "_substringUnchecked");
         assert_eq!((found[0].family, found[0].parameters.len()), ("String", 3));
+        assert!(found[0].as_member() == Some(("substring", Form::Method)));
+        assert!(Sdk::new().entries("int", "_subFromInteger")[0].as_member().is_none());
     }
 }
