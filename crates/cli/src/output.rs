@@ -1,6 +1,8 @@
 //! Results on standard output, and everything else on standard error.
 
+use std::collections::BTreeMap;
 use std::io::{self, IsTerminal, Write};
+use std::sync::Mutex;
 
 use anstream::{AutoStream, ColorChoice};
 use anstyle::{AnsiColor, Style};
@@ -68,6 +70,32 @@ pub fn write_each<T: Sync>(
         bar.inc(batch.len() as u64);
     }
     out.flush()
+}
+
+/// The same for items that are each slow. One is printed as soon as those before it have been.
+pub fn print_as_done(
+    what: &'static str,
+    count: usize,
+    render: impl Fn(&mut Vec<u8>, usize) + Sync,
+) -> io::Result<()> {
+    let bar = progress(what, usize::MAX, false);
+    bar.set_length(count as u64);
+    // The next item to print, and the texts that wait for it.
+    let queue = Mutex::new((0, BTreeMap::new()));
+    (0..count).par_bridge().try_for_each(|index| {
+        let mut text = Vec::new();
+        render(&mut text, index);
+        bar.inc(1);
+        let (next, waiting) = &mut *queue.lock().expect("a panic ends the process");
+        waiting.insert(index, text);
+        while let Some(text) = waiting.remove(next) {
+            *next += 1;
+            if !text.is_empty() {
+                bar.suspend(|| io::stdout().write_all(&text))?;
+            }
+        }
+        Ok(())
+    })
 }
 
 /// Prints a file from an app: exactly to a pipe or a file, and to a terminal only as text that cannot steer it.

@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use dartscope_core::export::{self, Passage, Script, Theme, Tool, Tree};
-use dartscope_core::{App, View};
+use dartscope_core::{App, Origin, SourceFile, Target, View};
 use serde::Deserialize;
 use wasm_bindgen::prelude::*;
 
@@ -74,9 +74,15 @@ impl Session {
 const RECORDS: usize = 64;
 
 enum Plan {
+    Sources(Vec<SourceFile>),
     Folder(Tree),
     Script(Script),
     Whole(Vec<u8>),
+}
+
+fn source_files(app: &App, is_wanted: fn(&SourceFile) -> bool, if_none: &str) -> Result<Plan, JsError> {
+    let files: Vec<_> = app.sources().files().iter().filter(|file| is_wanted(file)).cloned().collect();
+    if files.is_empty() { Err(JsError::new(if_none)) } else { Ok(Plan::Sources(files)) }
 }
 
 /// An export, in parts that are each quick to make.
@@ -93,6 +99,12 @@ impl Export {
     pub fn new(session: &Session, format: &str, addresses: &[f64]) -> Result<Export, JsError> {
         let app = session.browser.app();
         let plan = match format {
+            "dart" => source_files(app, |_| true, "No library can be read.")?,
+            "own dart" => source_files(
+                app,
+                |file| file.origin == Origin::App,
+                "No library is known to be the app's own.",
+            )?,
             "listing" => Plan::Folder(Tree::new(app)),
             "elf" => Plan::Whole(export::symbolized_elf(app)?),
             "frida" => {
@@ -110,6 +122,7 @@ impl Export {
     /// How many parts it has.
     pub fn parts(&self) -> usize {
         match &self.plan {
+            Plan::Sources(files) => files.len(),
             Plan::Folder(tree) => tree.files.len(),
             Plan::Script(_) => 1 + self.functions.len().div_ceil(RECORDS),
             Plan::Whole(_) => 1,
@@ -118,14 +131,21 @@ impl Export {
 
     /// The path of a part that is a file in a folder.
     pub fn path(&self, index: usize) -> Option<String> {
-        let Plan::Folder(tree) = &self.plan else { return None };
-        Some(tree.files.get(index)?.path.clone())
+        match &self.plan {
+            Plan::Sources(files) => Some(files.get(index)?.path.clone()),
+            Plan::Folder(tree) => Some(tree.files.get(index)?.path.clone()),
+            _ => None,
+        }
     }
 
     /// The content of a part. Ask for each once.
     pub fn part(&mut self, session: &Session, index: usize) -> Vec<u8> {
         let (app, mut text) = (session.browser.app(), String::new());
         match &mut self.plan {
+            Plan::Sources(files) => {
+                let dart = files.get(index).and_then(|file| app.decompile(Target::Library(&file.url)));
+                text = dart.unwrap_or_default().to_string();
+            }
             Plan::Folder(tree) => {
                 let mut keep = |piece: &str| {
                     text.push_str(piece);

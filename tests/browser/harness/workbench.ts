@@ -30,6 +30,7 @@ export async function search(page: Page, text: string): Promise<void> {
 export async function showFunction(page: Page, name: string): Promise<void> {
   await search(page, name);
   await expect(heading(page)).toContainText(name);
+  await expect(page.locator('#code[aria-busy="true"]')).toHaveCount(0);
 }
 
 /** Presses a key that asks for a line of text, and gives it. */

@@ -20,8 +20,7 @@ async function bytesOf({ file }: NamedFile): Promise<Uint8Array> {
   return new Uint8Array(await file.arrayBuffer());
 }
 
-/** Gives the open app the names, and says what came of it. */
-export async function applyNames(client: Client, { kind, files, binary }: NameFiles): Promise<string> {
+async function giveNames(client: Client, { kind, files, binary }: NameFiles): Promise<string> {
   if (kind === "reference") {
     const [paths, contents] = await client.forWorker(files);
     const count = await client.ask("add_reference", paths, contents, binary);
@@ -38,4 +37,11 @@ export async function applyNames(client: Client, { kind, files, binary }: NameFi
     }
   }
   throw refusal;
+}
+
+/** Gives the open app the names, and says what came of it. */
+export async function applyNames(client: Client, names: NameFiles): Promise<string> {
+  const told = await giveNames(client, names);
+  client.helpers.repeat((helper) => giveNames(helper, names));
+  return told;
 }

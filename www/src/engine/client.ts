@@ -3,17 +3,26 @@
 import { proxy, transfer } from "comlink";
 import type { Layout, Shape } from "../logic/graph-layout.ts";
 import type { Notes } from "../notes/edits.ts";
-import type { Engine } from "./engine.ts";
+import { Engine } from "./engine.ts";
+import { Helpers } from "./helpers.ts";
 import type * as model from "./model.ts";
-import type { Listener } from "./search.ts";
 import type { Ask } from "./worker.ts";
 
 const MOST_READ_WHOLE = 1 << 30;
+/** A library with more bytes of code than this takes a noticeable time to decompile. */
+const MOST_CODE_AT_ONCE = 4096;
+const REPORT_MS = 100;
 
 export class Client {
   #assets: Promise<model.Asset[]> | undefined;
+  #lastFile: Promise<unknown> = Promise.resolve();
 
-  constructor(readonly engine: Engine) {}
+  readonly helpers: Helpers;
+
+  constructor(readonly engine: Engine) {
+    // The crash of a helper fails its calls, whose work then goes to the others.
+    this.helpers = new Helpers(this, () => new Client(new Engine(() => undefined)));
+  }
 
   /** Any method of the module's `Session`, with its answer unparsed. */
   readonly ask = ((question, ...args) => this.engine.call((api) => api.ask(question, args))) as Ask;
@@ -44,9 +53,16 @@ export class Client {
     report: (stage: model.Stage, done: number) => void,
   ): Promise<model.Summary> {
     const [paths, contents] = await this.forWorker(files);
+    // Files that have to be read whole would be in memory once more for each helper.
+    const canShare = contents.every((content) => content instanceof Blob);
     const [info, id, main] = JSON.parse(
       await this.engine.call((api) => api.open(paths, contents, choice, proxy(report))),
     );
+    const openAgain = async (helper: Client): Promise<void> => {
+      if ((await helper.open(files, choice, () => undefined)).id !== id)
+        throw new Error("The file has changed.");
+    };
+    if (canShare) this.helpers.repeat(openAgain, true);
     return { info, id, main };
   }
 
@@ -80,8 +96,17 @@ export class Client {
     return this.ask("strings_naming", path).then(JSON.parse);
   }
 
-  searchCode(text: string, goesOn: Listener): Promise<void> {
-    return this.engine.call((api) => api.searchCode(text, proxy(goesOn)));
+  /** `goesOn` hears new hits and the part that is done, and says whether to go on. */
+  async searchCode(text: string, goesOn: (hits: model.Hit[], done: number) => boolean): Promise<void> {
+    const hits: model.Hit[] = [];
+    let reported = Number.NEGATIVE_INFINITY;
+    const take = (found: string, part: number, parts: number): boolean => {
+      for (const [hit, link] of JSON.parse(found)) hits.push({ ...hit, link });
+      if (performance.now() - reported < REPORT_MS) return true;
+      reported = performance.now();
+      return goesOn(hits.splice(0), part / parts);
+    };
+    if (await this.helpers.share({ kind: "search", text }, take)) goesOn(hits, 1);
   }
 
   async namesakes({ name, library }: model.FunctionFacts): Promise<number[]> {
@@ -97,9 +122,22 @@ export class Client {
     return found && { facts: found[0], listing: found[1] };
   }
 
-  /** The file that has the function at an address. A stub has none. */
-  dart(address: number): Promise<model.Dart | null> {
-    return this.ask("dart", BigInt(address)).then(JSON.parse);
+  /** The file that has the function at an address, or if that is long, the function alone. A stub has neither. */
+  async quickDart(address: number): Promise<{ dart: model.Dart; isWhole: boolean } | null> {
+    const found = JSON.parse(await this.ask("dart", BigInt(address), MOST_CODE_AT_ONCE));
+    return found && { dart: found[0], isWhole: found[1] };
+  }
+
+  /** That file however long it is. One is made at a time, and only if it is still wanted by then. */
+  wholeDart(address: number, isWanted: () => boolean): Promise<model.Dart | undefined> {
+    const make = async (): Promise<model.Dart | undefined> => {
+      if (!isWanted()) return undefined;
+      const found = await this.helpers.ask((client) => client.ask("dart", BigInt(address), undefined));
+      return isWanted() ? JSON.parse(found)?.[0] : undefined;
+    };
+    const made = this.#lastFile.then(make);
+    this.#lastFile = made.catch(() => undefined);
+    return made;
   }
 
   class(id: number): Promise<model.ClassDetails | null> {
@@ -156,7 +194,9 @@ export class Client {
   }
 
   setNotes(notes: Notes): Promise<void> {
-    return this.ask("set_notes", JSON.stringify(notes));
+    const text = JSON.stringify(notes);
+    this.helpers.repeatNotes((helper) => helper.ask("set_notes", text));
+    return this.ask("set_notes", text);
   }
 
   layOut(shapes: Shape[]): Promise<Layout> {

@@ -28,6 +28,11 @@ export class Engine {
   readonly #pending = new Set<(reason: Error) => void>();
   readonly #onCrash: (error: Error) => void;
   #ended: Error | undefined;
+  #tellEnded = (): void => undefined;
+  /** Resolves once it has stopped or crashed. */
+  readonly ended = new Promise<void>((resolve) => {
+    this.#tellEnded = resolve;
+  });
 
   /** `onCrash` is told of a failure to start, a panic (with its message) or another trap. */
   constructor(onCrash: (error: Error) => void) {
@@ -62,6 +67,7 @@ export class Engine {
     this.#worker.terminate();
     for (const reject of this.#pending) reject(this.#ended);
     this.#pending.clear();
+    this.#tellEnded();
   }
 
   #crash(error: Error): void {

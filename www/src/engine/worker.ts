@@ -1,11 +1,10 @@
 /** The worker that runs the WebAssembly module. engine.ts is its other end. */
 
 import { expose } from "comlink";
-import init, { Contents, Session } from "../../generated/dartscope.js";
+import init, { Contents, Session, warm_up } from "../../generated/dartscope.js";
 import { layOut } from "../logic/graph-layout.ts";
-import { exportFile } from "../share/export-file.ts";
+import { type Job, type Plan, planOf } from "./jobs.ts";
 import type { Choice, Info, Stage } from "./model.ts";
-import { type Listener, searchCode } from "./search.ts";
 
 /** How long background work goes on before waiting requests get their turn. */
 const SLICE_MS = 8;
@@ -23,6 +22,9 @@ declare const FileReaderSync: new () => { readAsArrayBuffer(blob: Blob): ArrayBu
 
 let session: Session | undefined;
 let contents: Contents | undefined;
+let memory: WebAssembly.Memory | undefined;
+/** The jobs under way, by their ids. */
+const plans = new Map<number, Plan>();
 
 function need<T>(part: T | undefined): T {
   if (!part) throw new Error("No app is open.");
@@ -42,8 +44,13 @@ function nextTask(): Promise<unknown> {
 
 const api = {
   async start(module: WebAssembly.Module): Promise<void> {
-    await init({ module_or_path: module });
+    ({ memory } = await init({ module_or_path: module }));
   },
+
+  warmUp: (): void => warm_up(),
+
+  /** In bytes. */
+  memory: (): number => need(memory).buffer.byteLength,
 
   /** WebKit lets no worker read a file while the page is opened from the disk. */
   canRead(file: Blob): boolean {
@@ -89,8 +96,19 @@ const api = {
     }
   },
 
-  exportFile: (format: string, addresses: number[], goesOn: (done: number) => boolean) =>
-    exportFile(opened(), format, addresses, goesOn),
+  /** Gives the number of its parts. */
+  beginJob(id: number, job: Job): number {
+    const plan = planOf(job, session, need(contents));
+    plans.set(id, plan);
+    return plan.parts;
+  },
+
+  runPart: (id: number, part: number) => need(plans.get(id)).run(part),
+
+  endJob(id: number): void {
+    plans.get(id)?.free();
+    plans.delete(id);
+  },
 
   packages: () => opened().packages(need(contents)),
   leads: () => opened().leads(need(contents)),
@@ -99,7 +117,6 @@ const api = {
   asset: (index: number) => need(contents).asset(index),
   openSources: () => need(contents).open_sources(),
   source: (index: number) => need(contents).source(index),
-  searchCode: (text: string, goesOn: Listener) => searchCode(session, need(contents), text, goesOn),
 
   layOut,
 };

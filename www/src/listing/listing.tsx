@@ -86,7 +86,8 @@ export function ListingView(): JSX.Element {
   useMemo(() => scroller.reveal(0, true), [address]);
   useMemo(() => scroller.reveal(position, true), [state.view.value]);
   useMemo(() => {
-    const { row, jumped } = state.cursor.value;
+    const { row, jumped, shifted = 0 } = state.cursor.value;
+    scroller.shift(shifted);
     if (jumped && file?.members.some(({ lines }) => lines.start === row))
       scroller.start(position - LINES_ABOVE);
     else scroller.reveal(position, jumped);
@@ -132,7 +133,7 @@ export function ListingView(): JSX.Element {
     role: "grid",
     tabIndex: 0,
     "aria-label": file ? "Dart" : "Listing",
-    "aria-busy": state.isBusy.value,
+    "aria-busy": state.isBusy.value || state.isPartial.value,
     "aria-rowcount": shown.length,
     "aria-multiselectable": true,
     "aria-activedescendant": position >= first && position < end ? `row-${position}` : undefined,
@@ -147,7 +148,11 @@ export function ListingView(): JSX.Element {
     "--digits": rebased(rows.at(-1)?.address ?? 0, base.value).length,
   };
   return (
-    <div ref={scroller.ref} class={`listing mono view-${state.view.value}`} {...grid}>
+    <div
+      ref={scroller.ref}
+      class={`listing mono view-${state.view.value}${state.isBusy.value ? " stale" : ""}`}
+      {...grid}
+    >
       <div class="listing-rows" role="presentation" style={sizes}>
         <div class="listing-window" role="presentation" style={{ top: `${first * LINE_HEIGHT}px` }}>
           {shown.slice(first, end).map(draw)}

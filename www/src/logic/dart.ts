@@ -74,6 +74,17 @@ export function memberAt(file: DartFile, address: number, name = ""): Member | u
   return memberNamed(file, address, name) ?? file.members.find((member) => member.address === address);
 }
 
+/** The index in `other` of a member of `file`, or -1. They are one file under other names, or a part and the whole. */
+export function counterpart(file: DartFile, index: number, other: DartFile, name = ""): number {
+  const member = file.members[index];
+  if (!member) return -1;
+  if (file.members.length === other.members.length && other.members[index]?.address === member.address)
+    return index;
+  const found =
+    memberNamed(other, member.address, name) ?? memberAt(other, member.address, nameOf(file, member));
+  return found ? other.members.indexOf(found) : -1;
+}
+
 /** The line for an instruction: that of the effect which it is or leads up to, else that of the last. */
 export function lineAt(
   { rows }: DartFile,

@@ -1,6 +1,5 @@
 /** The files that take an app to other tools. */
 
-import { proxy } from "comlink";
 import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { download, stemOf } from "../logic/files.ts";
@@ -10,6 +9,7 @@ import { code } from "../state/code.ts";
 import { closeCard, dialog } from "../state/overlays.ts";
 import { type Opened, opened } from "../state/session.ts";
 import { Dialog } from "../ui/dialog.tsx";
+import { exportFile } from "./export-file.ts";
 
 interface Offer {
   format: string;
@@ -89,7 +89,7 @@ function ExportDialog({ app }: { app: Opened }): JSX.Element {
     goesOn(0);
     setOutcome(undefined);
     try {
-      const file = await app.client.engine.call((api) => api.exportFile(format, addresses, proxy(goesOn)));
+      const file = await exportFile(app.client, format, addresses, goesOn);
       if (!file || wanted.current !== ticket) return;
       download(name, file, "application/octet-stream");
       setOutcome({ text: `Made ${name}.`, failed: false });

@@ -54,6 +54,7 @@ export function showCodeSearch(text = ""): void {
   adjust({ refs: undefined, calls: undefined });
   searchPanel.value = {};
   pane.value = "code";
+  openClient.value?.helpers.expectJob();
   startSearch(text);
 }
 

@@ -3,6 +3,7 @@
 import { batch, computed, effect, signal, untracked } from "@preact/signals";
 import type { Code, Link, Row } from "../engine/model.ts";
 import {
+  counterpart,
   type DartFile,
   dartFile,
   lineAt,
@@ -28,6 +29,8 @@ export interface Cursor {
   span?: number;
   /** Whether it came here from elsewhere, rather than by a click or an arrow key. */
   jumped: boolean;
+  /** How many rows have just come in above it. The view scrolls as far, so that nothing seems to move. */
+  shifted?: number;
 }
 
 export const code = signal<Code | undefined>(undefined);
@@ -43,6 +46,8 @@ export const dart = signal<DartFile | undefined>(undefined);
 export const foldedMembers = signal<ReadonlySet<number>>(new Set());
 /** Whether what is on show is about to be replaced. */
 export const isBusy = signal(false);
+/** Whether a function is on show alone, until the rest of its file has been decompiled. */
+export const isPartial = signal(false);
 
 export const rows = computed(() => dart.value?.rows ?? code.value?.listing.rows ?? []);
 const wantsDart = computed(() => route.value.view === "dart" && !route.value.graph);
@@ -129,12 +134,17 @@ function jumpInDart(file: DartFile, { facts }: Code, address: number | undefined
   cursor.value = { row, anchor: row, jumped: true };
 }
 
-/** A new name can break lines in other places, so the cursor keeps its place in its member. */
-function keepPlace(before: DartFile, after: DartFile): void {
+/** The cursor keeps its place in its member when a new name breaks lines, or the rest of the file arrives. */
+function keepPlace(before: DartFile, after: DartFile, positionBefore: number): void {
+  const inAfter = (member: number): number => counterpart(before, member, after, followed.value?.name);
   const member = membersAround(before, cursor.value.row).at(-1) ?? -1;
-  const moved = (after.members[member]?.lines.start ?? 0) - (before.members[member]?.lines.start ?? 0);
-  const row = Math.min(cursor.value.row + moved, after.rows.length - 1);
-  cursor.value = { ...cursor.value, row, anchor: row, jumped: false };
+  const moved =
+    (after.members[inAfter(member)]?.lines.start ?? 0) - (before.members[member]?.lines.start ?? 0);
+  const row = Math.max(0, Math.min(cursor.value.row + moved, after.rows.length - 1));
+  const anchor = Math.max(0, Math.min(cursor.value.anchor + moved, after.rows.length - 1));
+  foldedMembers.value = new Set([...foldedMembers.value].map(inAfter).filter((one) => one >= 0));
+  const shifted = positionOf(after.rows, shown.value, row) - positionBefore;
+  cursor.value = { span: cursor.value.span, row, anchor, jumped: false, shifted };
 }
 
 /** Whether a file has a function, and under the name that was followed if it has several. */
@@ -151,7 +161,7 @@ let loaded: { app: Opened; names: number; file: DartFile | undefined } | undefin
 let arrivedAt: unknown;
 
 function show(found: Code | null, file: DartFile | undefined, place: "stay" | "start" | number): void {
-  const before = dart.value;
+  const [before, positionBefore] = [dart.value, position.value];
   if (before && !file) left = { file: before, row: cursor.value.row };
   if (found?.facts.address !== code.value?.facts.address || before) openFolds.value = new Set();
   if (file && file !== loaded?.file && place !== "stay") foldedMembers.value = new Set();
@@ -159,7 +169,7 @@ function show(found: Code | null, file: DartFile | undefined, place: "stay" | "s
   dart.value = file;
   const address = typeof place === "number" ? place : undefined;
   if (place === "stay") {
-    if (before && file && before !== file) keepPlace(before, file);
+    if (before && file && before !== file) keepPlace(before, file, positionBefore);
   } else if (found && file) jumpInDart(file, found, address);
   else jumpInListing(address);
 }
@@ -168,7 +178,7 @@ effect(() => {
   const [app, wanted, names, withDart] = [opened.value, destination.value, revision.value, wantsDart.value];
   return untracked(() => {
     if (app !== loaded?.app) code.value = missing.value = dart.value = undefined;
-    isBusy.value = false;
+    isBusy.value = isPartial.value = false;
     const linked = numberIn(wanted.link, "fn", "at");
     if (!app || !wanted.link || linked === undefined) return undefined;
 
@@ -178,33 +188,43 @@ effect(() => {
     const isStart = here === undefined && kindOf(wanted.link) === "fn";
     const isFresh = loaded?.app === app && loaded.names === names;
     const [kept, current] = isFresh ? [loaded?.file, code.value] : [];
-    const finish = (found: Code | null, file: DartFile | undefined): void =>
+    const finish = (found: Code | null, file: DartFile | undefined, isWhole = true): void =>
       batch(() => {
         if (here === undefined) show(found, file, isStart ? "start" : address);
         else show(found, file, Boolean(file) === Boolean(dart.value) ? "stay" : address);
         missing.value = found ? undefined : `No function is at 0x${rebased(address, base.value)}.`;
-        [loaded, arrivedAt, isBusy.value] = [{ app, names, file: file ?? kept }, wanted, false];
+        [loaded, arrivedAt] = [{ app, names, file: (isWhole && file) || kept }, wanted];
+        [isBusy.value, isPartial.value] = [false, !isWhole];
       });
     let isWanted = true;
+    const stop = (error: unknown): undefined => {
+      report(error);
+      return undefined;
+    };
+    const decompile = async (found: Code): Promise<void> => {
+      const isRedrawn = here !== undefined && dart.value !== undefined;
+      const asked = isRedrawn ? fileAddress : address;
+      const quick = await app.client.quickDart(asked).catch(stop);
+      if (!isWanted) return;
+      if (quick) fileAddress = asked;
+      if (!quick || quick.isWhole) return finish(found, quick ? dartFile(quick.dart) : undefined);
+      if (!isRedrawn) finish(found, dartFile(quick.dart), false);
+      const whole = await app.client.wholeDart(asked, () => isWanted).catch(stop);
+      if (!isWanted) return;
+      const file = dartFile(whole ?? quick.dart);
+      if (isRedrawn) return finish(found, file);
+      batch(() => {
+        show(code.value ?? found, file, "stay");
+        [loaded, isPartial.value] = [{ app, names, file }, false];
+      });
+    };
     const withFile = (found: Code | null): void => {
       if (!isWanted) return;
       if (!found || !withDart) finish(found, undefined);
       else if (kept && isIn(kept, found.facts, isStart)) finish(found, kept);
       else {
         isBusy.value = true;
-        const stop = (error: unknown): null => {
-          report(error);
-          return null;
-        };
-        const asked = here !== undefined && dart.value ? fileAddress : address;
-        void app.client
-          .dart(asked)
-          .catch(stop)
-          .then((source) => {
-            if (!isWanted) return;
-            if (source) fileAddress = asked;
-            finish(found, source ? dartFile(source) : undefined);
-          });
+        void decompile(found);
       }
     };
     if (holds(current, address)) withFile(current);

@@ -73,7 +73,10 @@ function newEngine(): Engine {
 
 /** Starts a worker ahead of need, so that a drop does not wait for one. */
 export function warmUp(): void {
-  spare ??= newEngine();
+  if (spare) return;
+  spare = newEngine();
+  // A failure here is a crash, which the engine reports.
+  spare.call((api) => api.warmUp()).catch(() => undefined);
 }
 
 function recover({ files, info, names }: Opened, error: Error): void {

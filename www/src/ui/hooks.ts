@@ -44,6 +44,8 @@ export interface Scroller {
   reveal(row: number, jump: boolean): void;
   /** The same, but puts the row at the top. */
   start(row: number): void;
+  /** Scrolls by some rows. */
+  shift(rows: number): void;
   rowAfter(key: string, row: number, total: number): number | undefined;
 }
 
@@ -94,6 +96,7 @@ export function useScroller(rowHeight: number): Scroller {
       scrollTo(topToShow(row, { ...viewport, height: viewport.height || innerHeight / 2 }, rowHeight, jump));
     },
     start: (row) => scrollTo(Math.max(0, row) * rowHeight),
+    shift: (rows) => scrollTo(Math.max(0, viewport.top + rows * rowHeight)),
     rowAfter: (key, row, total) => rowAfterKey(key, row, total, Math.floor(viewport.height / rowHeight) - 1),
   };
 }

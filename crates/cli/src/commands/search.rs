@@ -4,12 +4,12 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use clap::Args;
 use dartscope_core::SpanKind;
-use dartscope_core::browse::{CodeSearch, Hit, Pattern};
+use dartscope_core::browse::{self, CodeSearch, Hit, Pattern};
 
 use crate::args::{AppFile, Options};
 use crate::build::{self, Build};
 use crate::failure::Failure;
-use crate::output::{self, Painter, json_line, print_each};
+use crate::output::{self, Painter, json_line, print_as_done, print_each};
 use crate::paint::{DIM, PLAIN, style};
 
 #[derive(Args)]
@@ -52,9 +52,10 @@ pub fn run(args: &Arguments, options: &Options, painter: Painter) -> Result<(), 
     };
     match build::open(&args.app.file, options)? {
         Build::Compiled(app) => {
-            let search = CodeSearch::new(&app);
-            let parts: Vec<_> = (0..search.parts()).collect();
-            print_each(&parts, |out, &part| print(out, search.hits(&app, part, &pattern)))?;
+            // The process ends with the command, which frees the app faster than dropping it would.
+            let app = &*Box::leak(app);
+            let search = rayon::join(|| CodeSearch::new(app), || browse::prepare_code(app)).0;
+            print_as_done("searching", search.parts(), |out, part| print(out, search.hits(app, part, &pattern)))?;
         }
         Build::Debug(sources) => {
             print_each(sources.files(), |out, file| print(out, sources.search(file, &pattern)))?

@@ -38,7 +38,7 @@ pub struct SourceFile {
 /// Every library of an app. Each is decompiled when it is asked for, on any thread.
 pub struct Sources<'a> {
     app: &'a App,
-    outline: Outline,
+    outline: &'a Outline,
     files: Vec<SourceFile>,
 }
 
@@ -50,20 +50,13 @@ impl Sources<'_> {
 
     /// The file with this index.
     pub fn decompile(&self, index: usize) -> Option<Dart> {
-        Some(self.app.analyzer.library_source(&self.outline, self.outline.libraries.get(index)?))
+        Some(self.app.analyzer.library_source(self.outline, self.outline.libraries.get(index)?))
     }
 
     /// The index of the file that has the function at an address.
     pub fn file_of(&self, address: u64) -> Option<usize> {
         let program = self.app.program();
-        let code = program.code_at(address)?;
-        let mixin = program.class_of_code(code).and_then(|class| program.library_of(program.mixin(class)?));
-        match mixin.map(|library| program.library_url(library)).or_else(|| program.library_of_code(code)) {
-            Some(url) => self.files.iter().position(|file| file.url == url),
-            None => self.outline.libraries.iter().position(|library| {
-                library.is_numbered && library.members.iter().any(|entry| entry.code == code)
-            }),
-        }
+        self.outline.index_of(program, program.code_at(address)?)
     }
 }
 
@@ -79,12 +72,12 @@ impl App {
             Target::Class(id) => program
                 .class_object(ClassId(id))
                 .non_null()
-                .map(|_| analyzer.class_source(&Outline::new(program), ClassId(id))),
+                .map(|_| analyzer.class_source(Outline::of(program), ClassId(id))),
             Target::Library(url) => {
-                let outline = Outline::new(program);
+                let outline = Outline::of(program);
                 Some(
                     analyzer.library_source(
-                        &outline,
+                        outline,
                         outline.libraries.iter().find(|library| library.url == url)?,
                     ),
                 )
@@ -99,7 +92,7 @@ impl App {
 
     /// The whole app as files of Dart.
     pub fn sources(&self) -> Sources<'_> {
-        let (outline, mut paths) = (Outline::new(self.program()), Paths::default());
+        let (outline, mut paths) = (Outline::of(self.program()), Paths::default());
         let files = outline.libraries.iter().map(|library| SourceFile {
             url: library.url.clone(),
             path: paths.assign(&library.url),

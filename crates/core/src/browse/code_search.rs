@@ -11,18 +11,17 @@ use crate::{App, Link, Origin};
 
 /// The order in which libraries are searched: the app's own first.
 pub struct CodeSearch {
-    outline: Outline,
     order: Vec<(Origin, usize)>,
 }
 
 impl CodeSearch {
     /// Searches nothing yet.
     pub fn new(app: &App) -> CodeSearch {
-        let outline = Outline::new(app.program());
+        let outline = Outline::of(app.program());
         let origins = outline.libraries.iter().map(|library| app.program().origin_of(&library.url));
         let mut order: Vec<_> = origins.zip(0..).collect();
         order.order();
-        CodeSearch { outline, order }
+        CodeSearch { order }
     }
 
     /// How many parts it has.
@@ -33,8 +32,9 @@ impl CodeSearch {
     /// The lines that match in one part.
     pub fn hits(&self, app: &App, part: usize, pattern: &Pattern) -> Vec<Hit> {
         let Some(&(origin, index)) = self.order.get(part) else { return Vec::new() };
-        let library = &self.outline.libraries[index];
-        let dart = app.analyzer.library_source(&self.outline, library);
+        let outline = Outline::of(app.program());
+        let library = &outline.libraries[index];
+        let dart = app.analyzer.library_source(outline, library);
         let matching = dart.lines().enumerate().filter(|(_, line)| pattern.matches(line.spans.text()));
         let hit = |(number, line): (usize, crate::Line)| {
             // A closure's lines are among those of the function around it, and start later.

@@ -5,6 +5,7 @@
 mod assets;
 mod catalog;
 mod code_search;
+mod dart_view;
 mod debug_build;
 mod finding;
 mod hits;
@@ -25,6 +26,7 @@ use core::ops::Range;
 pub use assets::{licensed_packages, list_assets, read_asset, settings};
 use catalog::Catalog;
 pub use code_search::CodeSearch;
+pub use dart_view::{dart_around, prepare_code, warm_up};
 pub use debug_build::{DebugBuild, DebugFile};
 use finding::Others;
 use hashbrown::HashMap;

@@ -63,6 +63,11 @@ fn includes(range: &str, release: usize) -> bool {
 }
 
 impl Table {
+    /// Does ahead of need the slow part of `flutter`.
+    pub fn unpack() {
+        flutter_text();
+    }
+
     /// The table for a Dart release such as `3.7`, or else for the nearest one before it.
     pub fn flutter(dart: &str) -> &'static Table {
         static TABLES: [OnceBox<Table>; MOST_RELEASES] = [const { OnceBox::new() }; MOST_RELEASES];

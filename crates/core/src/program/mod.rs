@@ -69,6 +69,8 @@ pub struct Program {
     selectors: OnceBox<Selectors>,
     /// Kept here because it rests on names, and so ends with them.
     pub(crate) framework: OnceBox<crate::infer::framework::Counterparts>,
+    /// The same holds for this.
+    pub(crate) outline: OnceBox<crate::source::Outline>,
 }
 
 /// Room for things that are each worked out when first asked for.
@@ -111,6 +113,7 @@ impl Program {
             fields: OnceBox::new(),
             selectors: OnceBox::new(),
             framework: OnceBox::new(),
+            outline: OnceBox::new(),
             file,
             image,
             snapshot,
@@ -141,6 +144,7 @@ impl Program {
     /// The names from outside the snapshot, to change them.
     pub fn renames_mut(&mut self) -> &mut Renames {
         (self.names, self.members, self.own_package, self.main_library, self.framework) = Default::default();
+        self.outline = OnceBox::new();
         &mut self.renames
     }
 

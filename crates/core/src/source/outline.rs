@@ -1,5 +1,6 @@
 //! Which members each class and library has.
 
+use alloc::boxed::Box;
 use alloc::collections::BTreeMap;
 use alloc::format;
 use alloc::string::String;
@@ -68,13 +69,34 @@ pub fn is_declared(program: &Program, function: ObjectId) -> bool {
 }
 
 impl Outline {
-    pub fn new(program: &Program) -> Outline {
+    pub fn of(program: &Program) -> &Outline {
+        program.outline.get_or_init(|| Box::new(Outline::new(program)))
+    }
+
+    /// The index of the library that has some code.
+    pub fn index_of(&self, program: &Program, code: CodeId) -> Option<usize> {
+        let mixin = program.class_of_code(code).and_then(|class| program.library_of(program.mixin(class)?));
+        match mixin.map(|library| program.library_url(library)).or_else(|| program.library_of_code(code)) {
+            Some(url) => self.libraries.iter().position(|library| library.url == url),
+            None => self.libraries.iter().position(|library| {
+                library.is_numbered && library.members.iter().any(|entry| entry.code == code)
+            }),
+        }
+    }
+
+    /// The bytes of machine code in a library's members, without their closures.
+    pub fn code_size(&self, program: &Program, library: &Library) -> usize {
+        let in_classes = library.classes.iter().filter_map(|class| self.members.get(class)).flatten();
+        library.members.iter().chain(in_classes).map(|entry| program.range(entry.code).size as usize).sum()
+    }
+
+    fn new(program: &Program) -> Outline {
         let mut libraries: BTreeMap<String, Library> = BTreeMap::new();
         let mut members: HashMap<ClassId, Vec<Entry>> = HashMap::new();
         let url_of =
             |class| program.library_of(class).map(|library| program.library_url(library).into_owned());
-        let owner =
-            |class: ClassId| program.mixin(class).filter(|&mixin| url_of(mixin).is_some()).unwrap_or(class);
+        let has_library = |class: &ClassId| program.library_of(*class).is_some();
+        let owner = |class: ClassId| program.mixin(class).filter(has_library).unwrap_or(class);
         let mut loose = Vec::new();
         for code in program.all_code().filter(|&id| program.role(id) == CodeRole::Dart) {
             let functions = program.functions_of(code);
@@ -86,7 +108,7 @@ impl Outline {
                 .chain(functions.is_empty().then(|| (program.class_of_code(code), Entry::of(program, code))))
             {
                 match (
-                    class.filter(|&class| url_of(class).is_some()),
+                    class.filter(has_library),
                     functions.is_empty().then(|| program.library_of_code(code)).flatten(),
                 ) {
                     (Some(class), _) => members.entry(owner(class)).or_default().push(entry),

@@ -121,7 +121,7 @@ pub fn take_out(analyzer: &Analyzer, targets: &[Target]) -> Option<Standalone> {
 
 /// The code and the classes that the targets stand for.
 fn expand(program: &Program, targets: &[Target]) -> Option<(Vec<CodeId>, Vec<ClassId>)> {
-    let (mut code, mut classes, mut outline) = (Vec::new(), Vec::new(), None);
+    let (mut code, mut classes) = (Vec::new(), Vec::new());
     for &target in targets {
         match target {
             Target::Function(address) => {
@@ -131,15 +131,14 @@ fn expand(program: &Program, targets: &[Target]) -> Option<(Vec<CodeId>, Vec<Cla
                 classes.push(program.class_object(ClassId(id)).non_null().map(|_| ClassId(id))?)
             }
             Target::Library(url) => {
-                let outline = outline.get_or_insert_with(|| Outline::new(program));
-                let library = outline.libraries.iter().find(|library| library.url == url)?;
+                let library = Outline::of(program).libraries.iter().find(|library| library.url == url)?;
                 code.extend(library.members.iter().map(|entry| entry.code));
                 classes.extend(&library.classes);
             }
         }
     }
     for class in &classes {
-        let members = &outline.get_or_insert_with(|| Outline::new(program)).members;
+        let members = &Outline::of(program).members;
         code.extend(members.get(class).into_iter().flatten().map(|entry| entry.code));
     }
     Some((code, classes))

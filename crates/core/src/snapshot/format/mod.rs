@@ -13,7 +13,7 @@ pub use clusters::{Allocation, Cluster};
 pub use releases::RELEASES;
 
 use super::slots::{NumberSlot, RefSlot, WideSlot};
-use super::stream::RefEncoding;
+pub use super::stream::RefEncoding;
 use class_ids::Edit;
 
 /// One step in reading an object's fields. A number that is read stays current for the `Keep` steps after it.

@@ -17,7 +17,7 @@ pub struct KnownHash {
 
 /// A hash, and the stable Dart and Flutter versions known to write it. Pre-releases are left out: their
 /// tables may be those of either neighbour, so their structure has to decide.
-pub(super) const HASHES: &[(&str, &str, &str)] = &[
+pub const HASHES: &[(&str, &str, &str)] = &[
     ("8ee4ef7a67df9845fba331734198a953", "2.10.0 to 2.10.5", "1.22.0 to 1.22.6"),
     ("5b97292b25f0a715613b7a28e0734f77", "2.12.0 to 2.12.4", "2.0.0 to 2.0.6"),
     ("e4a09dbf2bb120fe4674e0576617a0dc", "2.13.0 to 2.13.4", "2.2.0 to 2.2.3"),

@@ -26,6 +26,8 @@ mod thread;
 
 use alloc::vec::Vec;
 
+#[cfg(feature = "internals")]
+pub use hashes::HASHES;
 pub use hashes::{KnownHash, known_hash};
 use release::{lineage, list};
 pub use thread::{ThreadField, ThreadFieldKind, ThreadLayout, thread_layout};
