@@ -7,10 +7,12 @@ import { fileURLToPath } from "node:url";
 import { gzipSync } from "node:zlib";
 import { type Zippable, zipSync } from "fflate";
 import { cachedPath, isCached, sampleWithId } from "../samples/manifest.ts";
+import { type Code, withLongFunction } from "./long-function.ts";
 import { measurePage } from "./page.ts";
 import { alternate, type Cost, quantile } from "./processes.ts";
 
 const OPENED_FUNCTIONS = 100;
+const LONGER = 10;
 
 const inProject = (path: string): URL => new URL(`../../${path}`, import.meta.url);
 const dartscope = fileURLToPath(inProject("target/release/dartscope"));
@@ -21,8 +23,8 @@ const row = (...cells: string[]): void => console.log(`| ${cells.join(" | ")} |`
 const shown = ({ seconds, bytes }: Cost): string =>
   `${seconds.toFixed(3)} s, ${(bytes / 2 ** 20).toFixed(0)} MiB`;
 
-/** Gives dae's seconds. */
-function compare(work: string, ours: string[], theirs: string[], rounds: number): number {
+/** Gives the seconds of dartscope and of dae. */
+function compare(work: string, ours: string[], theirs: string[], rounds: number): [number, number] {
   const [own, peer] = alternate(
     [
       [dartscope, ...ours],
@@ -37,10 +39,10 @@ function compare(work: string, ours: string[], theirs: string[], rounds: number)
     (peer.seconds / own.seconds).toFixed(1),
     (own.bytes / peer.bytes).toFixed(2),
   );
-  return peer.seconds;
+  return [own.seconds, peer.seconds];
 }
 
-function functionsOf(path: string): { address: number | string; size: number }[] {
+function functionsOf(path: string): Code[] {
   const list = execFileSync(dartscope, ["functions", path, "--json"], {
     encoding: "utf8",
     maxBuffer: 2 ** 28,
@@ -48,13 +50,14 @@ function functionsOf(path: string): { address: number | string; size: number }[]
   return list
     .trim()
     .split("\n")
-    .map((line) => JSON.parse(line));
+    .map((line) => JSON.parse(line))
+    .map(({ address, size }) => ({ address: Number(address), size }));
 }
 
 function spreadOfFunctions(): number[] {
   const functions = functionsOf(sample);
   const step = Math.floor(functions.length / OPENED_FUNCTIONS);
-  return functions.filter((_, index) => index % step === step - 1).map(({ address }) => Number(address));
+  return functions.filter((_, index) => index % step === step - 1).map(({ address }) => address);
 }
 
 /** The sample, deflated, among stored assets of 100 kB each. */
@@ -76,49 +79,88 @@ function siteBytes(): number {
   );
 }
 
-row("work", "dartscope", "dae", "times as fast", "share of memory");
-const peerInfo = compare("info", ["info", sample], ["info", sample], 7);
-compare("xrefs", ["xrefs", sample, "--string", "http"], ["findrefs", sample, "string", "http"], 3);
-compare("export", ["export", sample, "-f", "listing", "-o", "out"], ["export", sample, "out"], 5);
-
 const megabytes = (bytes: number): string => `${(bytes / 1e6).toFixed(1)} MB`;
-const apps = ["app-3.7-arm64", "sass-3.11-arm64", "flet-3.11-arm64"].map(sampleWithId).filter(isCached);
-const exportOf = (path: string): string[] => [dartscope, "export", path, "-f", "listing", "-o", "out"];
-const exportCosts = alternate(apps.map(cachedPath).map(exportOf), 5);
-row("export of", "snapshot", "its code", "cost", "seconds a MB of code");
-for (const [index, app] of apps.entries()) {
-  const [path, cost] = [cachedPath(app), exportCosts[index] as Cost];
-  const code = functionsOf(path).reduce((sum, { size }) => sum + size, 0);
-  row(
-    app.id,
-    megabytes(statSync(path).size),
-    megabytes(code),
-    shown(cost),
-    ((cost.seconds / code) * 1e6).toFixed(2),
+const decompileOf = (path: string): string[] => [dartscope, "decompile", path, "-o", "out"];
+
+function measureGrowth(): void {
+  const apps = ["app-3.7-arm64", "sass-3.11-arm64", "flet-3.11-arm64"].map(sampleWithId).filter(isCached);
+  const costs = alternate(apps.map(cachedPath).map(decompileOf), 3);
+  row("decompile of", "snapshot", "its code", "cost", "seconds a MB of code", "MiB a MB of code");
+  for (const [index, app] of apps.entries()) {
+    const [path, cost] = [cachedPath(app), costs[index] as Cost];
+    const code = functionsOf(path).reduce((sum, { size }) => sum + size, 0);
+    row(
+      app.id,
+      megabytes(statSync(path).size),
+      megabytes(code),
+      shown(cost),
+      ((cost.seconds / code) * 1e6).toFixed(2),
+      ((cost.bytes / 2 ** 20 / code) * 1e6).toFixed(0),
+    );
+  }
+}
+
+function measureLongFunction(): void {
+  const functions = functionsOf(sample);
+  const largest = functions.reduce((most, one) => (one.size > most.size ? one : most));
+  const longer = fileURLToPath(inProject("target/bench-long.so"));
+  writeFileSync(longer, withLongFunction(readFileSync(sample), functions, largest, LONGER));
+  const commands = [sample, longer].map((path) => ["decompile", path, `0x${largest.address.toString(16)}`]);
+  const costs = alternate(
+    commands.map((command) => [dartscope, ...command]),
+    5,
   );
+  row("decompile of a function of", "lines", "cost");
+  for (const [index, command] of commands.entries()) {
+    const lines = execFileSync(dartscope, command, { encoding: "utf8", maxBuffer: 2 ** 28 }).split("\n");
+    row(`${(largest.size * LONGER ** index) / 1000} kB`, `${lines.length}`, shown(costs[index] as Cost));
+  }
+  rmSync(longer);
 }
 
-const packages = [writeApk("bench-usual.apk", 450), writeApk("bench-large.apk", 5100)];
-const infoCosts = alternate(
-  packages.map((path) => [dartscope, "info", path]),
-  7,
-);
-row("info of an APK of", "cost");
-for (const [index, path] of packages.entries()) {
-  row(megabytes(statSync(path).size), shown(infoCosts[index] as Cost));
-  rmSync(path);
+function measurePackages(): void {
+  const packages = [writeApk("bench-usual.apk", 450), writeApk("bench-large.apk", 5100)];
+  const costs = alternate(
+    packages.map((path) => [dartscope, "info", path]),
+    7,
+  );
+  row("info of an APK of", "cost");
+  for (const [index, path] of packages.entries()) {
+    row(megabytes(statSync(path).size), shown(costs[index] as Cost));
+    rmSync(path);
+  }
 }
 
-const apk = writeApk("bench.apk", 0);
-const page = await measurePage(inProject("dist/dartscope.html"), apk, spreadOfFunctions(), 5);
-const firstListing = quantile(page.firstListing, 0.5) / 1000;
-const spread = (times: number[]): string =>
-  `median ${quantile(times, 0.5).toFixed(0)} ms, 95% within ${quantile(times, 0.95).toFixed(0)} ms`;
-row(
-  "first listing",
-  `${firstListing.toFixed(2)} s, ${(firstListing / peerInfo).toFixed(1)} times dae's info`,
+async function measureInBrowser(peerInfo: number, nativeDecompile: number): Promise<void> {
+  const apk = writeApk("bench.apk", 0);
+  const page = await measurePage(inProject("dist/dartscope.html"), apk, spreadOfFunctions());
+  const first = quantile(page.firstFunction, 0.5) / 1000;
+  const spread = (times: number[]): string =>
+    `median ${quantile(times, 0.5).toFixed(0)} ms, 95% of ${times.length} within ${quantile(times, 0.95).toFixed(0)} ms`;
+  row("first function", `${first.toFixed(2)} s, ${(first / peerInfo).toFixed(1)} times dae's info`);
+  row("the rest of a function's file", spread(page.wholeFiles));
+  for (const [when, { openings, keystrokes }] of Object.entries(page.responses)) {
+    row(`opening a function, ${when}`, spread(openings));
+    row(`a keystroke, ${when}`, spread(keystrokes));
+  }
+  const search = page.wholeSearch / 1000;
+  row("first results of a search in code", `${(page.firstResults / 1000).toFixed(2)} s`);
+  row("all of them", `${search.toFixed(1)} s, ${(search / nativeDecompile).toFixed(1)} times decompile`);
+  row("memory of all workers", `${(page.wasmBytes / statSync(sample).size).toFixed(1)} times the snapshot`);
+  row("fetched before the first function", `${(siteBytes() / 1000).toFixed(0)} kB gzipped`);
+}
+
+row("work", "dartscope", "dae", "times as fast", "share of memory");
+const [decompile] = compare(
+  "decompile",
+  ["decompile", sample, "-o", "out"],
+  ["decompile", sample, "-o", "out"],
+  3,
 );
-row("opening a function", spread(page.openings));
-row("a search keystroke", spread(page.keystrokes));
-row("wasm memory", `${(page.wasmBytes / statSync(sample).size).toFixed(1)} times the snapshot`);
-row("site", `${(siteBytes() / 1000).toFixed(0)} kB gzipped`);
+compare("export", ["export", sample, "-f", "listing", "-o", "out"], ["export", sample, "out"], 3);
+const [, peerInfo] = compare("info", ["info", sample], ["info", sample], 7);
+compare("xrefs", ["xrefs", sample, "--string", "http"], ["findrefs", sample, "string", "http"], 3);
+measureGrowth();
+measureLongFunction();
+measurePackages();
+await measureInBrowser(peerInfo, decompile);

@@ -1,13 +1,22 @@
 /** Times the built page in Chromium, from inside it, so that the driver's own delays do not count. */
 
-import { chromium, type Page } from "@playwright/test";
+import { type Browser, chromium, type Page } from "@playwright/test";
 import { findProgram } from "../../tests/browser/harness/programs.ts";
 
-export interface PageCosts {
-  /** Milliseconds, as are the next two. */
-  firstListing: number[];
+/** Milliseconds from a user's action to the frame that answers it. */
+export interface Responses {
   openings: number[];
   keystrokes: number[];
+}
+
+/** Times are in milliseconds. */
+export interface PageCosts {
+  firstFunction: number[];
+  /** From asking for a function until the rest of its file is there too. */
+  wholeFiles: number[];
+  responses: Record<"at rest" | "during a search", Responses>;
+  firstResults: number;
+  wholeSearch: number;
   wasmBytes: number;
 }
 
@@ -18,11 +27,16 @@ declare global {
 }
 
 const SETTLE_MS = 1500;
+/** A reader looks at one function for at least this long before the next. */
+const GLANCE_MS = 60;
+/** It is all over the code, and not so often that the search is cut short. */
+const IN_CODE = "http";
 const SEARCHES = ["password", "RenderBox.layout", "http client", "encrypt"];
+const TYPED = SEARCHES.flatMap((text) => Array.from(text, (_, index) => text.slice(0, index + 1)));
 
 // These two are text because the TypeScript loader adds helpers, which a page lacks, to named functions.
 const DEFINE_PAINTED = `globalThis.painted = (condition) => new Promise((resolve, reject) => {
-  const deadline = performance.now() + 20000;
+  const deadline = performance.now() + 120000;
   const check = () => condition() ? setTimeout(resolve)
     : performance.now() > deadline ? reject(new Error("nothing was painted")) : requestAnimationFrame(check);
   requestAnimationFrame(check);
@@ -49,25 +63,33 @@ async function timeDrop(page: Page, apk: string): Promise<number> {
   });
 }
 
-function timeOpening(page: Page, address: number): Promise<number> {
-  return page.evaluate(async (hex) => {
-    const start = performance.now();
-    location.hash = `${location.hash.match(/app=\w+/)?.[0]}&show=at:0x${hex}`;
-    await painted(() => document.querySelector(".heading-facts")?.textContent?.includes(hex));
-    return performance.now() - start;
-  }, address.toString(16));
+/** Until the function is painted, and with `isWhole` also until the rest of its file is. */
+function timeOpening(page: Page, address: number, isWhole: boolean): Promise<[number, number]> {
+  return page.evaluate(
+    async ([hex, waitsForFile]) => {
+      const start = performance.now();
+      location.hash = `${location.hash.match(/app=\w+/)?.[0]}&show=at:0x${hex}&view=dart`;
+      await painted(() => document.querySelector(".heading-facts")?.textContent?.includes(hex));
+      const first = performance.now() - start;
+      if (!waitsForFile || !document.querySelector('#code[aria-busy="true"]')) return [first, first];
+      await painted(() => document.querySelector('#code[aria-busy="false"]'));
+      return [first, performance.now() - start];
+    },
+    [address.toString(16), isWhole] as const,
+  );
 }
 
 /** Until the worker's answer is painted. The page parses each answer as JSON, which tells when it came. */
 function timeKeystroke(page: Page, text: string): Promise<number> {
-  return page.getByRole("combobox", { name: "Search" }).evaluate(async (input: HTMLInputElement, value) => {
+  return page.evaluate(async (value) => {
     const { parse } = JSON;
     JSON.parse = new Proxy(parse, {
       apply(target, _, [answer]) {
-        JSON.parse = target;
+        if (answer.startsWith('{"total"')) JSON.parse = target;
         return target(answer);
       },
     });
+    const input = document.querySelector('[role="combobox"][aria-label="Search"]') as HTMLInputElement;
     const start = performance.now();
     Object.assign(input, { value }).dispatchEvent(new Event("input"));
     await painted(() => JSON.parse === parse);
@@ -75,34 +97,105 @@ function timeKeystroke(page: Page, text: string): Promise<number> {
   }, text);
 }
 
-export async function measurePage(
-  url: URL,
-  apk: string,
+/** Types searches for as long as `goesOn` says. */
+async function timeTyping(page: Page, goesOn: () => Promise<boolean>): Promise<number[]> {
+  const times: number[] = [];
+  await page.keyboard.press("Control+k");
+  await page.waitForTimeout(4 * GLANCE_MS);
+  for (const text of TYPED) if (await goesOn()) times.push(await timeKeystroke(page, text));
+  await page.keyboard.press("Escape");
+  return times;
+}
+
+async function timeBrowsing(
+  page: Page,
   addresses: number[],
-  rounds: number,
-): Promise<PageCosts> {
-  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM || findProgram("chromium") });
-  const costs: PageCosts = { firstListing: [], openings: [], keystrokes: [], wasmBytes: 0 };
-  for (let round = 1; round <= rounds; round++) {
-    const page = await browser.newPage({ viewport: { width: 1440, height: 860 } });
-    await page.goto(url.href);
-    await page.waitForTimeout(SETTLE_MS);
-    const [worker] = page.workers();
-    if (!worker) throw new Error("the page started no worker");
-    await worker.evaluate(CATCH_MEMORY);
-    await page.evaluate(`void (${DEFINE_PAINTED})`);
-    costs.firstListing.push(await timeDrop(page, apk));
-    if (round === rounds) {
-      await page.getByRole("region", { name: "URLs and hosts" }).waitFor();
-      for (const address of addresses) costs.openings.push(await timeOpening(page, address));
-      await page.keyboard.press("Control+k");
-      await page.waitForTimeout(SETTLE_MS);
-      const typed = SEARCHES.flatMap((text) => Array.from(text, (_, index) => text.slice(0, index + 1)));
-      for (const text of typed) costs.keystrokes.push(await timeKeystroke(page, text));
-      costs.wasmBytes = await worker.evaluate(() => wasmMemory.buffer.byteLength);
-    }
-    await page.close();
+  goesOn: () => Promise<boolean>,
+): Promise<number[]> {
+  const times: number[] = [];
+  for (const address of addresses) {
+    if (!(await goesOn())) break;
+    times.push((await timeOpening(page, address, false))[0]);
+    await page.waitForTimeout(GLANCE_MS);
   }
+  return times;
+}
+
+/** Gives the times to its first line and, if it `waits`, to its end. */
+async function searchCode(page: Page, waits: boolean): Promise<[number, number]> {
+  await page.keyboard.press("Control+k");
+  await page.getByRole("combobox", { name: "Search" }).fill(IN_CODE);
+  return page.evaluate(async (untilEnd) => {
+    const start = performance.now();
+    const keys = { key: "Enter", ctrlKey: true, bubbles: true, cancelable: true };
+    document.activeElement?.dispatchEvent(new KeyboardEvent("keydown", keys));
+    await painted(() => document.querySelector('progress[aria-label="Searching"]'));
+    await painted(() => document.querySelector('[aria-label="Lines that match"] [role="option"]'));
+    const first = performance.now() - start;
+    if (untilEnd) await painted(() => !document.querySelector('progress[aria-label="Searching"]'));
+    return [first, performance.now() - start];
+  }, waits);
+}
+
+/** Opens the page, and gives it with the time that a drop takes. */
+async function dropOn(browser: Browser, url: URL, apk: string): Promise<[Page, number]> {
+  const page = await browser.newPage({ viewport: { width: 1440, height: 860 } });
+  // One that ends before it is asked has no memory to count.
+  page.on("worker", (worker) => worker.evaluate(CATCH_MEMORY).catch(() => undefined));
+  await page.goto(url.href);
+  await page.waitForTimeout(SETTLE_MS);
+  await page.evaluate(`void (${DEFINE_PAINTED})`);
+  return [page, await timeDrop(page, apk)];
+}
+
+async function settle(page: Page): Promise<void> {
+  await page.getByRole("region", { name: "URLs and hosts" }).waitFor();
+  await page.waitForTimeout(SETTLE_MS);
+}
+
+async function memoryOfWorkers(page: Page): Promise<number> {
+  const sizes = page
+    .workers()
+    .map((worker) => worker.evaluate(() => globalThis.wasmMemory?.buffer.byteLength));
+  return (await Promise.all(sizes)).reduce((sum, size) => sum + (size ?? 0), 0);
+}
+
+/** Each use has a page of its own, so that none finds functions that another has analysed. */
+export async function measurePage(url: URL, apk: string, addresses: number[]): Promise<PageCosts> {
+  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM || findProgram("chromium") });
+  const firstFunction: number[] = [];
+  async function visit<T>(use: (page: Page) => Promise<T>): Promise<T> {
+    const [page, time] = await dropOn(browser, url, apk);
+    firstFunction.push(time);
+    await settle(page);
+    return use(page).finally(() => page.close());
+  }
+  const isSearching = (page: Page) => (): Promise<boolean> =>
+    page.evaluate(() => document.querySelector('progress[aria-label="Searching"]') !== null);
+
+  const wholeFiles: number[] = [];
+  const atRest = await visit(async (page) => {
+    const openings: number[] = [];
+    for (const address of addresses) {
+      const [first, whole] = await timeOpening(page, address, true);
+      openings.push(first);
+      wholeFiles.push(whole);
+    }
+    return { openings, keystrokes: await timeTyping(page, async () => true) };
+  });
+  const [firstResults, wholeSearch, wasmBytes] = await visit(
+    async (page) => [...(await searchCode(page, true)), await memoryOfWorkers(page)] as const,
+  );
+  const openings = await visit(async (page) => {
+    await searchCode(page, false);
+    return timeBrowsing(page, addresses, isSearching(page));
+  });
+  const keystrokes = await visit(async (page) => {
+    await searchCode(page, false);
+    return timeTyping(page, isSearching(page));
+  });
+  await visit(async () => undefined);
   await browser.close();
-  return costs;
+  const responses = { "at rest": atRest, "during a search": { openings, keystrokes } };
+  return { firstFunction, wholeFiles, responses, firstResults, wholeSearch, wasmBytes };
 }
