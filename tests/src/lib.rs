@@ -4,6 +4,7 @@ mod apk;
 mod damage;
 mod derive;
 pub mod meaning;
+mod miniature;
 pub mod paths;
 mod random;
 mod samples;
@@ -14,6 +15,7 @@ mod zip;
 pub use apk::{BINARY_MANIFEST, TEXT_MANIFEST, apk_around, base_apk, can_sign_apk, signed_apk};
 pub use damage::with_damaged_copies;
 pub use derive::{derive_release, stubs_by_symbols};
+pub use miniature::{Miniature, miniatures};
 pub use samples::{Sample, sample, samples, trial};
 pub use skips::{run_and_exit, skip_unless};
 pub use tools::{
