@@ -134,7 +134,7 @@ fn closed_pipe_ends_quietly([sample]: [Sample; 1]) {
 }
 
 fn threads_change_nothing([sample]: [Sample; 1]) {
-    for words in [&["disasm", "--all"][..], &["classes"], &["xrefs", "--string", "e"]] {
+    for words in [&["disasm", "--all"][..], &["classes"], &["xrefs", "--string", "e"], &["search", "e"]] {
         let [one, many] = ["1", "5"]
             .map(|threads| output_of(command(&sample.path(), words).env("RAYON_NUM_THREADS", threads)));
         assert!(one.lines().count() > 1000, "{words:?}");

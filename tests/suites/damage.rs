@@ -8,12 +8,13 @@ use std::sync::mpsc::{self, RecvTimeoutError};
 use std::time::Duration;
 use std::{env, thread};
 
+use dartscope_core::browse::{CodeSearch, Pattern};
 use dartscope_core::export::{self, Passage, Script, Tool, Tree};
 use dartscope_core::internals::image::{Image, SnapshotImage};
 use dartscope_core::internals::snapshot::{self, Snapshot};
 use dartscope_core::is_unsafe;
 use dartscope_core::{App, Dart, Link, Symbolizer, Target, View};
-use dartscope_tests::{Sample, trial};
+use dartscope_tests::{Miniature, Sample, miniatures, trial};
 use libtest_mimic::Trial;
 use proptest::prelude::Rng;
 use proptest::test_runner::{RngAlgorithm, TestRng};
@@ -40,7 +41,20 @@ pub fn trials() -> Vec<Trial> {
             trial(format!("damage::{name}::{id}"), [id], move |[sample]| Variants::run(sample, test))
         })
     };
-    SAMPLES.into_iter().flat_map(of_sample).collect()
+    let seeds = Trial::test("damage::the_fuzzers_seeds_open", || {
+        miniatures().iter().for_each(opens_in_its_own_format);
+        Ok(())
+    });
+    SAMPLES.into_iter().flat_map(of_sample).chain([seeds]).collect()
+}
+
+/// A seed that did not would leave the fuzzer at the reader's first check.
+fn opens_in_its_own_format(miniature: &Miniature) {
+    let release = miniature.format.release;
+    let app = App::from_bytes(&miniature.file(&miniature.content)).unwrap_or_else(|error| panic!("{release}: {error}"));
+    assert_eq!(app.internals().program.known_release.map(|known| known.release), Some(release), "{:?}", app.info().warnings);
+    let dart = app.decompile(Target::Library("package:shop/main.dart")).unwrap().to_string();
+    assert!(dart.contains("class Basket") && dart.contains("apples"), "{release}: {dart}");
 }
 
 fn setting(name: &str, default: usize) -> usize {
@@ -131,7 +145,7 @@ impl Variants {
         analysed
     }
 
-    /// A few classes and one library. Functions are decompiled as they are read.
+    /// A few classes, one library, and a search of another. Functions are decompiled as they are read.
     fn decompile(&mut self, app: &App, classes: &[u32]) {
         for &id in self.spread(classes).step_by(32) {
             self.guard(|| printable_dart(app.decompile(Target::Class(id))));
@@ -142,6 +156,13 @@ impl Variants {
             let mut parts = sources.files().iter().flat_map(|file| file.path.split('/'));
             assert!(parts.all(|part| !matches!(part, "" | "..")));
             printable_dart(sources.decompile(file % sources.files().len().max(1)));
+        });
+        let part = self.pick(0..usize::MAX);
+        self.guard(|| {
+            let search = CodeSearch::new(app);
+            for hit in search.hits(app, part % search.parts().max(1), &Pattern::text("e")) {
+                hit.name.iter().chain(&hit.library).chain([&hit.text]).for_each(printable);
+            }
         });
     }
 
