@@ -372,6 +372,7 @@ const V3_5: Format = Format {
         Other(9), Descriptors(32), Other(43),
     ],
     field_tables: 2,
+    field: &[FIELD, Bits(field::SHARED, 15, 1)],
     r#type: &[
         Ref(r#type::STUB), SkipRefs(1), Ref(r#type::ARGUMENTS),
         Unsigned, Bits(r#type::NULLABILITY, 0, 1), Bits(r#type::CLASS_ID, 3, 20),
