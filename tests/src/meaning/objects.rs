@@ -136,12 +136,12 @@ impl Interpreter<'_, '_> {
 
     pub fn string_length(&mut self, string: Datum, least: i64) -> Result<Datum, Stop> {
         let string = self.string(string)?;
-        self.length(string, self.f.vm.layout.field(0), least).map(Datum::Int)
+        self.length(string, self.f.vm.layout.string_length, least).map(Datum::Int)
     }
 
     pub fn code_unit(&mut self, string: Datum, index: Datum) -> Result<Datum, Stop> {
         let (string, layout) = (self.string(string)?, self.f.vm.layout);
-        let index = self.index(string, layout.field(0), index)?;
+        let index = self.index(string, layout.string_length, index)?;
         let width = if self.world.objects[string].class == Some(self.f.vm.one_byte_string) { 1 } else { 2 };
         let datum = Datum::Int(self.world.random.below(128) as i64);
         let offset = layout.string_data() + index * i32::from(width);

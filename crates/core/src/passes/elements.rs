@@ -56,7 +56,7 @@ fn find_sequences(f: &Function, pinned: &[Value]) -> HashMap<Value, Sequence> {
         .filter(|load| load.1 == layout.list_length())
         .collect();
     for (base, length) in f.live.iter().filter_map(|&check| f.checked_length(check)) {
-        if length == layout.field(0) {
+        if length == layout.string_length && length != layout.list_length() {
             kinds.entry(base).or_insert(Sequence::String);
         } else if [layout.list_length(), layout.typed_data_length()].contains(&length) {
             kinds.entry(base).or_insert(Sequence::List { length });
@@ -130,7 +130,7 @@ fn kind_of(f: &Function, base: Value, access: Access, kinds: &HashMap<Value, Seq
 fn length(f: &mut Function, value: Value, access: Access, kinds: &HashMap<Value, Sequence>) -> bool {
     let (Some((base, offset)), layout) = (field_load(f, value), f.vm.layout) else { return false };
     match kind_of(f, base, access, kinds) {
-        Some(Sequence::String) if offset == layout.field(0) => {
+        Some(Sequence::String) if offset == layout.string_length => {
             let length = f.pure(Op::StringLength, &[base]);
             f.replace(value, length);
         }

@@ -1,6 +1,6 @@
 //! Where the VM's own objects keep their fields. Offsets are in bytes from an object's start, untagged.
 
-use crate::snapshot::vm::Target;
+use crate::snapshot::Snapshot;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Layout {
@@ -8,12 +8,15 @@ pub struct Layout {
     pub word: i32,
     /// The size of a reference in an object.
     pub reference: i32,
+    /// A 32-bit string can have its hash first.
+    pub string_length: i32,
 }
 
 impl Layout {
-    pub fn new(target: Target) -> Layout {
-        let word = target.arch.word_size() as i32;
-        Layout { word, reference: if target.compressed_pointers { 4 } else { word } }
+    pub fn new(snapshot: &Snapshot) -> Layout {
+        let word = snapshot.target.arch.word_size() as i32;
+        let reference = if snapshot.target.compressed_pointers { 4 } else { word };
+        Layout { word, reference, string_length: if snapshot.format.string_hash_first { 8 } else { word } }
     }
 
     pub fn is_compressed(self) -> bool {
@@ -102,7 +105,7 @@ mod tests {
     #[test]
     fn a_compressed_length_or_shape_ends_its_word() {
         let offsets = |word, reference| {
-            let layout = Layout { word, reference };
+            let layout = Layout { word, reference, string_length: word };
             (layout.typed_data_length(), layout.record_shape())
         };
         assert_eq!([offsets(8, 4), offsets(8, 8), offsets(4, 4)], [(0x14, 0xc), (0x10, 8), (8, 4)]);

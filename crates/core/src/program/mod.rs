@@ -92,7 +92,7 @@ impl Program {
         let first = |kind| heap.all(kind).next().unwrap_or_default();
         Program {
             thread,
-            layout: Layout::new(snapshot.target),
+            layout: Layout::new(&snapshot),
             true_object: first(Kind::True),
             false_object: first(Kind::False),
             // Beside the one pool that all code shares, there are only empty ones and the VM's own.

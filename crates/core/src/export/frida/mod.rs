@@ -140,7 +140,7 @@ fn object_layout(program: &Program) -> ObjectLayout {
         class_id_shift: format.class_id_shift,
         class_id_bits: format.class_id_bits,
         boxed_value: layout.boxed_value(),
-        string_length: if format.string_hash_first { 8 } else { layout.word },
+        string_length: layout.string_length,
         string_data: layout.string_data(),
         list_length: layout.list_length(),
         list_data: layout.list_data(),

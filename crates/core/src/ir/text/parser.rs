@@ -13,7 +13,7 @@ use crate::snapshot::ObjectId;
 
 pub fn test_vm(word: i32, reference: i32) -> Vm {
     Vm {
-        layout: Layout { word, reference },
+        layout: Layout { word, reference, string_length: word },
         sentinel: ObjectId(9),
         context: ClassId(28),
         closure: ClassId(57),
