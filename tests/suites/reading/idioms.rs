@@ -38,6 +38,9 @@ const SASS: &[Pin] = &[
         &["if (§ is! MergedExtension) goto §", "§ = §.unmerge()", "yield* §", "goto §", "§:", "yield §"],
     ),
     ("remainder", "moduloLikeSass", &["if (!(§ > 0.0)) goto §", "return § % §"]),
+    ("nullable integers", "StringScanner.lastMatch", &["if (§ == §) goto §", "this.§ = null"]),
+    // The table of shared statics has another field, `nullptr`, at the same index.
+    ("static of the isolate", "new _GrowableList._ofGrowableList", &["§.data = _GrowableList._emptyList"]),
     ("doubled length", "ListQueue._grow", &["§ = new _List<X0?>(§ * 2)"]),
 ];
 
@@ -82,7 +85,11 @@ const SASS_ON_ARM64: &[Pin] = &[
     ),
 ];
 
+const SASS_ON_X64: &[Pin] =
+    &[("infinity of either sign", "fuzzyIsInt", &["if (arg0.abs() == double.infinity) goto §"])];
+
 const SASS_ON_ARM32: &[Pin] = &[
+    ("length after the hash", "unvendor", &["if (arg0.length >= 2) goto §"]),
     ("shift by a variable", "_HashBase._indexSizeToHashMask", &["return (1 << (30 - (§ - 2))) - 1"]),
     ("range in two words", "ListQueue._grow", &["v4 = v1 - v2", "v3.setRange(0, v4, v0, v2)"]),
 ];
@@ -119,6 +126,7 @@ pub fn trials() -> Vec<Trial> {
         ("sass-3.9-arm", SASS),
         ("sass-3.9-x64", SASS),
         ("sass-3.9-arm64", SASS_ON_ARM64),
+        ("sass-3.9-x64", SASS_ON_X64),
         ("sass-3.9-arm", SASS_ON_ARM32),
         ("app-2.14-arm64", CALLS_OF_C),
         ("tool-2.15-x64", FORWARDER),

@@ -12,6 +12,9 @@ use crate::ir::{Callee, Function, Offered, Op, Representation, Value};
 use crate::program::CodeId;
 use crate::snapshot::ObjectId;
 
+/// A call with more candidates than this learns nothing from them.
+const MOST_CANDIDATES: usize = 8;
+
 #[derive(Clone, Copy, Debug)]
 pub struct Argument {
     pub value: Value,
@@ -74,6 +77,8 @@ impl Binder<'_> {
             Callee::Dart(id) => analyzer.convention(id).clone(),
             _ => analyzer.shared_convention(callees.iter().copied()),
         };
+        let common = (members.len() > 1).then(|| self.agreement_of(members, value));
+        let agreed = common.as_ref().unwrap_or(&convention);
         let descriptor = call.descriptor.and_then(|id| program.descriptor(id));
         let is_generic = descriptor.as_ref().is_some_and(|descriptor| descriptor.type_arguments > 0);
         let types = if is_generic { offered.stack.split_off_first().copied() } else { None };
@@ -100,12 +105,12 @@ impl Binder<'_> {
             let count = descriptor.as_ref().map(|descriptor| descriptor.count);
             self.values(&last_first, &self.described_words(&callees, count), otherwise)
         } else {
-            self.values(&last_first, &convention.stack, otherwise)
+            self.values(&last_first, &agreed.stack, otherwise)
         };
         on_stack.reverse();
 
         let (general, floats) = self.register_counts(value, offered, &convention, !callees.is_empty());
-        let mut arguments = self.values(offered.registers, &convention.registers, otherwise);
+        let mut arguments = self.values(offered.registers, &agreed.registers, otherwise);
         let elsewhere = on_stack.len() + floats;
         let declared = members
             .iter()
@@ -166,6 +171,29 @@ impl Binder<'_> {
         })
     }
 
+    /// The words that every candidate of a call takes as tagged, if it reads them at all.
+    fn agreement_of(&self, members: &[Member], call: Value) -> Convention {
+        let each: Vec<_> = (members.iter().filter(|_| members.len() <= MOST_CANDIDATES))
+            .map(|&member| {
+                self.analyzer.shared_convention(self.analyzer.sample_of(member, self.f, call).into_iter())
+            })
+            .collect();
+        let agreed = |words: fn(&Convention) -> &Vec<Representation>| {
+            let at = |position: usize| {
+                let mut known = each.iter().filter_map(|it| words(it).get(position));
+                let is_tagged = known.clone().any(|&held| held == Representation::Tagged)
+                    && known.all(|held| matches!(held, Representation::Tagged | Representation::Unknown));
+                if is_tagged { Representation::Tagged } else { Representation::Unknown }
+            };
+            (0..each.iter().map(|it| words(it).len()).max().unwrap_or(0)).map(at).collect()
+        };
+        Convention {
+            registers: agreed(|it| &it.registers),
+            stack: agreed(|it| &it.stack),
+            ..Convention::default()
+        }
+    }
+
     /// How a function with optional parameters takes the words of a call with `count` arguments, the last first.
     fn described_words(&self, callees: &[CodeId], count: Option<u32>) -> Vec<Representation> {
         let mut summaries = callees.iter().map(|&id| self.analyzer.summary(id));
@@ -217,7 +245,9 @@ impl Binder<'_> {
                 Some(next) if is_upper_half(f, value, next) => Representation::Raw,
                 _ => self.held.of(f, value),
             };
-            let held = taken.get(at).copied().unwrap_or_default().or(otherwise).or(own);
+            // Code that is written in assembly can seem to take a box for a raw number.
+            let boxed = if f.op(value) == Op::Box { Representation::Tagged } else { Representation::Unknown };
+            let held = boxed.or(taken.get(at).copied().unwrap_or_default()).or(otherwise).or(own);
             let upper_half = next.filter(|_| matches!(held, Representation::Raw | Representation::Double));
             arguments.push(Argument { value, upper_half, held });
             at += 1 + usize::from(upper_half.is_some());

@@ -116,6 +116,11 @@ impl Analyzer {
                     .resize(words.len().max(position + 1 + usize::from(upper_half)), Representation::Unknown);
                 words[position] = held;
             }
+            if self.program.layout.word == 4 {
+                [&mut convention.registers, &mut convention.stack]
+                    .into_iter()
+                    .for_each(|words| unpair(words));
+            }
             let takes_range = |&function: &_| {
                 RANGE_MEMBERS.contains(&&*self.program.member_name(function))
                     && self.program.has_receiver(function)
@@ -177,7 +182,26 @@ impl Analyzer {
     /// The same, completed by the function's kind and signature, by a caller and by its overrides: a
     /// function need not read its first parameters.
     pub fn convention(&self, id: CodeId) -> &Convention {
-        self.conventions[id.index()].get_or_init(|| Box::new(self.complete_convention(id)))
+        self.conventions[id.index()].get_or_init(|| {
+            let mut convention = self.complete_convention(id);
+            self.learn_from_a_caller(id, &mut convention);
+            Box::new(convention)
+        })
+    }
+
+    /// Where it matters how a parameter is held and the function does not show it, a caller may.
+    fn learn_from_a_caller(&self, id: CodeId, convention: &mut Convention) {
+        let may_be_halves = |words: &[Representation]| {
+            self.program.layout.word == 4 && words.windows(2).any(|two| two == [Representation::Unknown; 2])
+        };
+        if (self.summary(id).compares_unknown_word || may_be_halves(&convention.stack))
+            && let Some(call) = self.call_by_a_caller(id)
+        {
+            let registers = convention.registers.iter_mut().zip(call.registers);
+            registers
+                .chain(convention.stack.iter_mut().zip(call.stack))
+                .for_each(|(own, passed)| *own = own.or(passed));
+        }
     }
 
     fn complete_convention(&self, id: CodeId) -> Convention {
@@ -279,6 +303,17 @@ impl Analyzer {
         shown(id)
             .or_else(|| self.program.selectors().siblings(id).take(MOST_SIBLINGS).find_map(shown))
             .unwrap_or_default()
+    }
+}
+
+/// A word that a reference follows has no upper half, so it is a tagged integer.
+fn unpair(words: &mut [Representation]) {
+    let mut at = 0;
+    while at < words.len() {
+        if words[at..].starts_with(&[Representation::Raw, Representation::Tagged]) {
+            words[at] = Representation::Tagged;
+        }
+        at += if matches!(words[at], Representation::Raw | Representation::Double) { 2 } else { 1 };
     }
 }
 

@@ -6,6 +6,7 @@ use alloc::vec::Vec;
 use super::Representations;
 use super::captures::Capture;
 use super::convention::value_starts;
+use super::representation::is_upper_half;
 use crate::analysis::Analyzer;
 use crate::collections::Order;
 use crate::ir::{Allocation, Args, Binary, Callee, Exit, Function, Op, Place, Representation, Value};
@@ -66,6 +67,9 @@ pub struct DirectCall {
     pub callee: CodeId,
     pub stack_words: u16,
     pub fresh_registers: u8,
+    /// How it holds what is in the first argument registers, and in the last words on the stack.
+    pub registers: [Representation; 4],
+    pub stack: [Representation; 4],
 }
 
 #[derive(Debug, Default)]
@@ -73,6 +77,8 @@ pub struct Summary {
     /// The parameters that it reads, other than through the descriptor.
     pub reads: Box<[(Place, Representation)]>,
     pub reads_descriptor: bool,
+    /// Whether it compares a parameter with a number, and does not show whether the two are tagged.
+    pub compares_unknown_word: bool,
     /// The parameters that it takes for an integer, or for anything but one, without a test.
     pub assumes_integer: Box<[(Place, bool)]>,
     pub is_leaf: bool,
@@ -111,6 +117,9 @@ impl Analyzer {
         };
         let receiver = self.first_parameter(f, &is_used);
         self.learn_from_own_fields(id, f, receiver, &mut held);
+        if matches!(self.program.functions_of(id), &[only] if self.program.is_closure(only)) {
+            incoming().for_each(|(_, value)| held.note(f, value, Representation::Tagged));
+        }
         let mut places: Vec<_> = lifted
             .reads
             .iter()
@@ -139,6 +148,7 @@ impl Analyzer {
         });
         let mut described: Vec<_> = described.collect();
         if let (4, Some(fixed)) = (f.vm.layout.word, f.fixed_parameters) {
+            find_wide_parameters(f, &mut described);
             count_wide_parameters_once(&mut described, fixed);
         }
         let results =
@@ -160,7 +170,13 @@ impl Analyzer {
             fixed_parameters: f.fixed_parameters,
             forwards: self.forwards(f),
             captures: self.captures(id, f, receiver),
-            calls: self.direct_calls(f),
+            calls: self.direct_calls(f, &held),
+            compares_unknown_word: f.live.iter().any(|&value| {
+                let word = f.arg(value, 0);
+                matches!((f.op(value), f.op(word)), (Op::Compare(_), Op::Incoming(_)))
+                    && f.int(f.arg(value, 1)).is_some_and(|number| number != 0)
+                    && held.of(f, word) == Representation::Unknown
+            }),
             result: match results().any(|value| held.can_be_object(f, value)) {
                 true => Representation::Tagged,
                 false => results().map(|value| held.of(f, value)).reduce(surer).unwrap_or_default(),
@@ -192,8 +208,10 @@ impl Analyzer {
     /// A getter or a constructor only moves values, so only its class says how they are held.
     fn learn_from_own_fields(&self, id: CodeId, f: &Function, receiver: Value, held: &mut Representations) {
         let program = &self.program;
+        // Merged code can be for classes that hold the field in either way.
         let is_receiver = f.op(receiver) != Op::Unknown
-            && program.functions_of(id).first().is_some_and(|&function| program.has_receiver(function));
+            && matches!(program.functions_of(id), &[only] if program.has_receiver(only))
+            && program.selectors().merged_into(id).is_empty();
         let own = program.class_of_code(id).filter(|_| is_receiver);
         for &value in &f.live {
             let (moved, access) = match (f.op(value), &f[value].args[..]) {
@@ -249,7 +267,7 @@ impl Analyzer {
         forwards.into()
     }
 
-    fn direct_calls(&self, f: &Function) -> Box<[DirectCall]> {
+    fn direct_calls(&self, f: &Function, held: &Representations) -> Box<[DirectCall]> {
         let direct = |&value: &Value| {
             let (call, offered) = f.call(value).zip(f.offered(value))?;
             let Callee::Dart(callee) = call.callee else { return None };
@@ -262,6 +280,8 @@ impl Analyzer {
                 callee,
                 stack_words: u16::try_from(words).ok()?,
                 fresh_registers: offered.fresh_registers as u8,
+                registers: held_in_words(f, held, offered.registers.iter()),
+                stack: held_in_words(f, held, offered.stack.iter().rev()),
             })
         };
         let mut calls: Vec<_> = f.live.iter().filter_map(direct).collect();
@@ -318,6 +338,23 @@ pub fn required_words(described: &[Described]) -> Vec<Representation> {
         words[word] = words[word].or(parameter.representation);
     }
     words
+}
+
+/// The prologue works out an address for each parameter. So two words that it loads one after the other are one.
+fn find_wide_parameters(f: &Function, described: &mut [Described]) {
+    let loads = f.live.iter().filter_map(|&value| match f.op(value) {
+        Op::Unpacked(index) => Some((f[value].at, usize::from(index))),
+        _ => None,
+    });
+    for two in loads.collect::<Vec<_>>().windows(2) {
+        let (low, high) = (described[two[0].1], described[two[1].1]);
+        if two[0].0 + 1 == two[1].0
+            && low.word.is_some()
+            && low.word.map(|word| word.wrapping_add(1)) == high.word
+        {
+            described[two[0].1].representation = low.representation.or(Representation::Raw);
+        }
+    }
 }
 
 /// On a 32-bit machine a raw integer or a double takes two words, so a word's place is not its parameter's position.
@@ -394,4 +431,17 @@ fn stored_parameter(f: &Function, value: Value, receiver: Value) -> Option<(i32,
         Op::Incoming(_) => Some((access.offset, ObjectId::ABSENT)),
         _ => None,
     }
+}
+
+/// How the first few of some words are held, each lower half before its upper one.
+fn held_in_words<'a>(
+    f: &Function,
+    held: &Representations,
+    words: impl Iterator<Item = &'a Value>,
+) -> [Representation; 4] {
+    let mut words = words.copied().peekable();
+    core::array::from_fn(|_| match (words.next(), words.peek()) {
+        (Some(low), Some(&high)) if is_upper_half(f, low, high) => Representation::Raw,
+        (word, _) => word.map_or(Representation::Unknown, |word| held.of(f, word)),
+    })
 }

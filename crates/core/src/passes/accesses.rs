@@ -46,6 +46,8 @@ fn held_in(f: &Function, program: &Program, class: ClassId, offset: i32, is_inde
         }
         _ if is_typed && (is_indexed || offset != f.vm.layout.typed_data_length()) => Representation::Raw,
         Some("Mint") => Representation::Raw,
+        // All that merged code knows of its receiver can be that it is an `Object`, which has no fields.
+        Some("Instance") => Representation::Unknown,
         Some(_) => Representation::Tagged,
         None if is_indexed => Representation::Unknown,
         None if program.is_unboxed(class, offset) => Representation::Raw,

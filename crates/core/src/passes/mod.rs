@@ -13,6 +13,8 @@ mod copies;
 mod division;
 mod elements;
 mod fields;
+mod infinities;
+mod integer_equality;
 mod list_growth;
 mod long_shifts;
 mod masks;
@@ -69,9 +71,11 @@ const ON_OWN_CODE: &[(&str, LocalPass)] = &[
     ("slow_paths", slow_paths::run),
     ("checks", checks::run),
     ("small_integers", small_integers::run),
+    ("integer_equality", integer_equality::run),
     ("prologue", prologue::run),
     ("copies", copies::run),
     ("powers", powers::run),
+    ("infinities", infinities::run),
     ("class_tests", class_tests::run),
     ("merged_tests", merged_tests::run),
     ("choices", choices::run),
