@@ -17,7 +17,8 @@ use super::print::{Binding, Mark, Page, Printer, class_in_name, split_name};
 use crate::analysis::Analyzer;
 use crate::collections::Order;
 use crate::listing::{Markup, SpanKind, Spans};
-use crate::program::{ClassId, CodeId};
+use crate::matching::spelling::{url_hash, url_hash_in};
+use crate::program::{ClassId, CodeId, Program};
 use crate::snapshot::ObjectId;
 use crate::snapshot::slots::{Kind, class, field};
 
@@ -99,6 +100,13 @@ impl Serialize for Dart {
         source.serialize_field("members", &self.members)?;
         source.end()
     }
+}
+
+/// Only its own library can declare a private name, which carries a hash of that library's URL.
+fn can_declare(program: &Program, class: ClassId, name: ObjectId) -> bool {
+    let hash = program.text(name).and_then(|name| url_hash_in(&name.to_string_lossy()));
+    let url = program.library_of(program.mixin(class).unwrap_or(class)).map(|it| program.library_url(it));
+    hash.zip(url).is_none_or(|(hash, url)| !url.contains(':') || hash == url_hash(&url))
 }
 
 struct File<'a> {
@@ -261,7 +269,8 @@ impl File<'_> {
         if is_whole {
             self.statics(id, Some(id));
             self.fields(id);
-            let merged = program.selectors().merged_of(id).iter();
+            let merged =
+                program.selectors().merged_of(id).iter().filter(|it| can_declare(program, id, it.name));
             entries.extend(merged.map(|member| Entry {
                 code: member.code,
                 function: ObjectId::ABSENT,

@@ -218,6 +218,10 @@ impl<'p> Printer<'p> {
             }
             _ => {}
         }
+        // Merged code has the types of its first function, which say nothing of the others.
+        let is_first =
+            program.functions_of(within.analysis.id).first().is_none_or(|&first| first == function);
+        let has_types = is_first || body.function != 0;
         let declared = || list.iter().zip(&body.parameters).skip(has_implicit.into());
         for (position, (parameter, &local)) in declared().enumerate() {
             let own = program
@@ -245,7 +249,8 @@ impl<'p> Printer<'p> {
                 is_open = true;
                 printer.plain(brackets[0]);
             }
-            printer.parameter(parameter, local, is_open);
+            let r#type = if has_types { parameter.r#type } else { ObjectId::ABSENT };
+            printer.parameter(&Parameter { r#type, ..*parameter }, local, is_open);
         });
     }
 
