@@ -176,3 +176,15 @@ test("Export gives the app's own sources as a zip", async ({ page }) => {
   expect(strFromU8(files["sass/src/executable/options.dart"] ?? new Uint8Array())).toContain(MESSAGE);
   expect(Object.keys(files)).not.toContain("dart/core.dart");
 });
+
+test("Take out gives the function on show as a file of its own", async ({ page }) => {
+  await showFunction(page, "unvendor");
+  await button(page, "Take out").click();
+  const dialog = page.getByRole("dialog", { name: "Take out unvendor" });
+  await expect(dialog.getByRole("status")).toContainText("Nothing is missing.");
+  await expectNoViolations(page);
+  const file = `${await downloaded(page, dialog.getByRole("button", { name: "Save" }))}`;
+  expect(file).toContain("it may be hostile");
+  expect(file).toContain("dynamic unvendor(arg0) {");
+  expect(file).not.toContain("import 'package:");
+});

@@ -1,6 +1,6 @@
 //! Decompiled Dart, for the page.
 
-use dartscope_core::browse;
+use dartscope_core::{Target, browse};
 use wasm_bindgen::prelude::*;
 
 use crate::session::{Json, Session, json};
@@ -17,6 +17,13 @@ impl Session {
     /// the function alone and false. For a stub it is null.
     pub fn dart(&self, address: u64, most_code: Option<usize>) -> Json {
         json(&browse::dart_around(self.browser.app(), address, most_code.unwrap_or(usize::MAX)))
+    }
+
+    /// One file that compiles, with the functions at these addresses and the classes with these ids.
+    pub fn standalone(&self, addresses: &[f64], classes: &[u32]) -> Json {
+        let functions = addresses.iter().map(|&address| Target::Function(address as u64));
+        let targets: Vec<_> = functions.chain(classes.iter().copied().map(Target::Class)).collect();
+        json(&self.browser.app().standalone(&targets))
     }
 
     /// Does what the first function would wait for.

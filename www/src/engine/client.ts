@@ -140,6 +140,13 @@ export class Client {
     return made;
   }
 
+  /** Null if a target has no Dart. It can take seconds, so a helper makes it where there is one. */
+  standalone(addresses: number[], classes: number[]): Promise<model.Standalone | null> {
+    return this.helpers
+      .ask((client) => client.ask("standalone", Float64Array.from(addresses), Uint32Array.from(classes)))
+      .then(JSON.parse);
+  }
+
   class(id: number): Promise<model.ClassDetails | null> {
     return this.ask("class", id).then(JSON.parse);
   }

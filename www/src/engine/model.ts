@@ -258,3 +258,9 @@ export interface NamedFile {
 }
 
 export type Stage = "searching" | "unpacking" | "parsing";
+
+/** A Dart file that compiles, and the places in it that throw for what could not be taken along. */
+export interface Standalone {
+  text: string;
+  gaps: { place: string; what: string }[];
+}

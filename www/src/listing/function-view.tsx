@@ -7,6 +7,7 @@ import { counted, rebased } from "../logic/format.ts";
 import { classLink, functionLink, numberIn } from "../logic/links.ts";
 import { VIEWS } from "../logic/route.ts";
 import { showShare } from "../share/share-dialog.tsx";
+import { TakeOutButton } from "../share/take-out.tsx";
 import { canShowBytes, showsBytes, toggleBytes } from "../state/bytes.ts";
 import { code, dart, foldedMembers, followed, isBusy, missing } from "../state/code.ts";
 import * as commands from "../state/commands.tsx";
@@ -133,6 +134,7 @@ function Tools({ facts, listing }: Code): JSX.Element {
       <IconButton icon="rename" label="Rename" shortcut="n" onClick={() => commands.rename(link)} />
       <IconButton icon="comment" label="Comment" shortcut=";" onClick={commands.comment} />
       <IconButton icon="bookmark" label="Bookmark" shortcut="b" onClick={commands.toggleBookmark} />
+      <TakeOutButton name={facts.name} address={facts.address} />
       <IconButton icon="share" label="Share" onClick={showShare} />
     </div>
   );

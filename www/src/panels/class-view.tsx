@@ -6,6 +6,7 @@ import { byteSize, counted } from "../logic/format.ts";
 import { classLink, functionLink } from "../logic/links.ts";
 import { rename, showReferences } from "../state/commands.tsx";
 import { useAnswer } from "../ui/hooks.ts";
+import { TakeOutButton } from "../share/take-out.tsx";
 import { IconButton } from "../ui/icon.tsx";
 import { OriginTag } from "../ui/item.tsx";
 import { Name, Spans } from "../ui/spans.tsx";
@@ -74,6 +75,7 @@ export function ClassView({ id }: { id: number }): JSX.Element {
           onClick={() => showReferences(classLink(id))}
         />
         <IconButton icon="rename" label="Rename" shortcut="n" onClick={() => rename(classLink(id))} />
+        <TakeOutButton name={details.name} classId={id} />
       </div>
       <div key={details.id} id="code" class="class-body" tabIndex={-1}>
         <Members

@@ -29,6 +29,7 @@ const PATHS = {
   bookmark: "M4.5 2.5h7v11L8 11l-3.5 2.5z",
   share: "M8 10V2M5 5l3-3 3 3M3 8.5v5h10v-5",
   export: "M8 2v8M5 7l3 3 3-3M3 11v2.5h10V11",
+  run: "M5 3v10l8-5z",
   undo: "M6 3 3 6l3 3M3 6h6.5a3.5 3.5 0 0 1 0 7H7",
   redo: "m10 3 3 3-3 3M13 6H6.5a3.5 3.5 0 0 0 0 7H9",
   plus: "M8 3v10M3 8h10",
