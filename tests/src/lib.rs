@@ -9,6 +9,7 @@ pub mod paths;
 mod random;
 mod samples;
 mod skips;
+mod sources;
 mod tools;
 mod zip;
 
@@ -18,7 +19,9 @@ pub use derive::{derive_release, stubs_by_symbols};
 pub use miniature::{Miniature, miniatures};
 pub use samples::{Sample, sample, samples, trial};
 pub use skips::{run_and_exit, skip_unless};
+pub use sources::{clones, needing_clones, needing_parser, parser_path};
 pub use tools::{
-    dartscope, has_tool, needing, needing_python_tool, on_linux_x64, output_of, project_root, python_tool,
+    dart_vm, dartscope, has_tool, needing, needing_dart_vm, needing_python_tool, on_linux_x64, output_of,
+    project_root, python_tool,
 };
 pub use zip::{Zip, ZipEntry, ZipHeader};

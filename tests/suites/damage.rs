@@ -51,8 +51,14 @@ pub fn trials() -> Vec<Trial> {
 /// A seed that did not would leave the fuzzer at the reader's first check.
 fn opens_in_its_own_format(miniature: &Miniature) {
     let release = miniature.format.release;
-    let app = App::from_bytes(&miniature.file(&miniature.content)).unwrap_or_else(|error| panic!("{release}: {error}"));
-    assert_eq!(app.internals().program.known_release.map(|known| known.release), Some(release), "{:?}", app.info().warnings);
+    let app = App::from_bytes(&miniature.file(&miniature.content))
+        .unwrap_or_else(|error| panic!("{release}: {error}"));
+    assert_eq!(
+        app.internals().program.known_release.map(|known| known.release),
+        Some(release),
+        "{:?}",
+        app.info().warnings
+    );
     let dart = app.decompile(Target::Library("package:shop/main.dart")).unwrap().to_string();
     assert!(dart.contains("class Basket") && dart.contains("apples"), "{release}: {dart}");
 }
@@ -145,11 +151,15 @@ impl Variants {
         analysed
     }
 
-    /// A few classes, one library, and a search of another. Functions are decompiled as they are read.
+    /// A few classes, one taken out, one library, and a search of another. Functions are decompiled as they are read.
     fn decompile(&mut self, app: &App, classes: &[u32]) {
         for &id in self.spread(classes).step_by(32) {
             self.guard(|| printable_dart(app.decompile(Target::Class(id))));
         }
+        let target = self.spread(classes).next().map(|&id| Target::Class(id));
+        self.guard(|| {
+            app.standalone(target.as_slice()).inspect(|file| file.text.lines().for_each(printable))
+        });
         let file = self.pick(0..usize::MAX);
         self.guard(|| {
             let sources = app.sources();

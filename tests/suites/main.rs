@@ -16,6 +16,7 @@ mod opening;
 mod packages;
 mod reading;
 mod releases;
+mod standalone;
 mod truth;
 mod vm_tables;
 
@@ -40,6 +41,7 @@ fn main() {
     trials.extend(damage::trials());
     trials.extend(command_line::trials());
     trials.extend(reading::trials());
+    trials.extend(standalone::trials());
     trials.extend(truth::trials());
     dartscope_tests::run_and_exit(trials)
 }

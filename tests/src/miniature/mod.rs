@@ -39,7 +39,9 @@ pub fn miniatures() -> Vec<Miniature> {
         vm::HASHES.iter().map(|&(hash, ..)| hash).find(is_its)
     };
     let known = RELEASES.iter().filter_map(|format| Some((format, hash_of(format)?)));
-    known.flat_map(|(format, hash)| [false, true].map(|compressed| Miniature::new(format, hash, compressed))).collect()
+    known
+        .flat_map(|(format, hash)| [false, true].map(|compressed| Miniature::new(format, hash, compressed)))
+        .collect()
 }
 
 impl Miniature {
@@ -71,9 +73,11 @@ impl Miniature {
         let (size, rest) = content.split_first_chunk().unwrap_or((&[0, 0], &[]));
         let (read_only, stream) = rest.split_at(rest.len().min(u16::from_le_bytes(*size).into()));
         let pointers = if self.target.compressed_pointers { "" } else { "no-" };
-        let features = format!("product arm64 android {pointers}compressed-pointers no-dwarf_stack_traces_mode\0");
+        let features =
+            format!("product arm64 android {pointers}compressed-pointers no-dwarf_stack_traces_mode\0");
         let length = 16 + self.hash.len() + features.len() + stream.len();
-        let mut data = [MAGIC, &words(&[length as u64, 3]), self.hash.as_bytes(), features.as_bytes(), stream].concat();
+        let mut data =
+            [MAGIC, &words(&[length as u64, 3]), self.hash.as_bytes(), features.as_bytes(), stream].concat();
         data.resize(data.len().next_multiple_of(self.format.data_alignment), 0);
         data.extend(read_only);
         data.resize(data.len().next_multiple_of(ALIGNMENT), 0);
@@ -97,12 +101,12 @@ fn instructions(count: usize) -> Vec<u8> {
             from_pool(0),
             from_pool(1),
             from_pool(2),
-            0xf840_7023, // ldur x3, [x1, #7]
-            0xf800_7043, // stur x3, [x2, #7]
+            0xf840_7023,                              // ldur x3, [x1, #7]
+            0xf800_7043,                              // stur x3, [x2, #7]
             0x9400_0000 | (CODE_SIZE as u32 / 4 - 7), // bl
-            0xaa1d_03ef, // mov x15, x29
-            0xa8c1_79fd, // ldp x29, x30, [x15], #16
-            0xd65f_03c0, // ret
+            0xaa1d_03ef,                              // mov x15, x29
+            0xa8c1_79fd,                              // ldp x29, x30, [x15], #16
+            0xd65f_03c0,                              // ret
         ];
         image.resize(FIRST_CODE + function * CODE_SIZE, 0);
         image.extend(code.into_iter().flat_map(u32::to_le_bytes));

@@ -83,7 +83,8 @@ impl Objects {
             let is_new = objects.clusters.iter().all(|(other, _)| *other != name)
                 && !matches!(name, "ObjectPool" | "ExternalTypedList");
             let has_objects = cluster.is_some_and(|cluster| {
-                cluster.allocation != Allocation::Nothing && !matches!(cluster.kind, Kind::String | Kind::Instance)
+                cluster.allocation != Allocation::Nothing
+                    && !matches!(cluster.kind, Kind::String | Kind::Instance)
             });
             if is_new && has_objects {
                 pool.push(objects.add(name, Object::default()));

@@ -34,7 +34,15 @@ impl Writer {
             _ => 1u64,
         };
         let (objects, ids) = (format.base_objects.iter().map(count).sum(), ClassIds::of(format));
-        Writer { format, target, ids, objects, firsts: HashMap::new(), stream: Vec::new(), read_only: Vec::new() }
+        Writer {
+            format,
+            target,
+            ids,
+            objects,
+            firsts: HashMap::new(),
+            stream: Vec::new(),
+            read_only: Vec::new(),
+        }
     }
 
     /// The content of the next snapshot of the file, as [`Miniature::content`](super::Miniature) has it.
@@ -263,7 +271,9 @@ fn steps_taken(steps: &[Step], object: &Object) -> Vec<Step> {
 fn packed(steps: &[Step], object: &Object) -> u32 {
     let part = |&step: &Step| match step {
         Step::Keep(slot) => Some(number_in(object, slot)),
-        Step::Bits(slot, shift, _) | Step::BitsPlusOne(slot, shift, _) => Some(number_in(object, slot) << shift),
+        Step::Bits(slot, shift, _) | Step::BitsPlusOne(slot, shift, _) => {
+            Some(number_in(object, slot) << shift)
+        }
         _ => None,
     };
     steps.iter().map_while(part).fold(0, |number, part| number | part)

@@ -28,7 +28,8 @@ extension on Random {
     'String' => [for (var left = nextInt(6); left > 0; left--) pick(words)].join(),
     'List<int>' || 'Iterable<int>' => some<int>('int'),
     'List<String>' || 'Iterable<String>' => some<String>('String'),
-    _ => nextInt(4) == 0 ? null : value(type.substring(0, type.length - 1)),
+    // Never null: where the app passes none, the compiler removes the test for it.
+    _ => value(type.substring(0, type.length - 1)),
   };
 }
 
@@ -43,9 +44,11 @@ String describe(Object? value) => switch (value) {
 String outcome(Function function, List<Object?> arguments) {
   try {
     return describe(Function.apply(function, arguments));
-  } catch (error) {
+  } catch (error, trace) {
+    final places = RegExp(r'#\d+ +([^$\s].*?) \(').allMatches('$trace').take(2).map((frame) => frame[1]);
     // A gap in the file is no agreement, even if the source throws too.
-    return '${error.runtimeType}' == r'$Missing' ? '$error' : 'throws: ${'$error'.split('\n').first}';
+    final isGap = '${error.runtimeType}' == r'$Missing';
+    return isGap ? '$error $places' : 'throws ${error.runtimeType} $places';
   }
 }
 

@@ -55,7 +55,9 @@ pub fn run(args: &Arguments, options: &Options, painter: Painter) -> Result<(), 
             // The process ends with the command, which frees the app faster than dropping it would.
             let app = &*Box::leak(app);
             let search = rayon::join(|| CodeSearch::new(app), || browse::prepare_code(app)).0;
-            print_as_done("searching", search.parts(), |out, part| print(out, search.hits(app, part, &pattern)))?;
+            print_as_done("searching", search.parts(), |out, part| {
+                print(out, search.hits(app, part, &pattern))
+            })?;
         }
         Build::Debug(sources) => {
             print_each(sources.files(), |out, file| print(out, sources.search(file, &pattern)))?

@@ -12,6 +12,7 @@ use super::{Takeout, names};
 use crate::infer::{Origin, Parameter, Role};
 use crate::ir::{Effect, Op, Place};
 use crate::program::CodeId;
+use crate::snapshot::ObjectId;
 use crate::source::print::label;
 use crate::source::{Expr, Kind, Spelling};
 
@@ -79,6 +80,19 @@ impl Takeout<'_> {
         Signature { declaration: parts.join(", ") + closing, passed }
     }
 
+    /// The file has no type arguments, so `whereType<T>()` is given only the items that pass the test for `T`.
+    pub(super) fn filter_by_type(&mut self, callee: &str, types: ObjectId, arguments: &mut Arguments) {
+        let wanted = self
+            .program
+            .heap()
+            .elements(types, crate::snapshot::slots::Kind::TypeArguments)
+            .next()
+            .filter(|_| callee.ends_with(".whereType"));
+        if let (Some(test), [items]) = (wanted.and_then(|it| self.type_test(it)), &mut arguments.values[..]) {
+            *items = call("$keep", vec![items.take(), name(test)]);
+        }
+    }
+
     /// `known_as` has the class and the member, where the caller knows better than the name of shared code.
     pub(super) fn call_of(
         &mut self,
@@ -88,7 +102,7 @@ impl Takeout<'_> {
     ) -> Expr {
         let parameters = self.analyzer.parameters(id).list;
         if parameters.first().is_some_and(|first| first.role == Role::Closure) {
-            return self.call_of_closure(id, arguments);
+            return self.call_of_closure(id, &parameters[1..], arguments);
         }
         let arguments = match self.call_of_host(id, &parameters, arguments, known_as) {
             Ok(call) => return call,
@@ -102,16 +116,20 @@ impl Takeout<'_> {
 
     /// The compiler passes no closure to code that does not use it. Such code can also be merged with a method's,
     /// and is then given a receiver.
-    fn call_of_closure(&mut self, id: CodeId, arguments: Arguments) -> Expr {
-        let Arguments { mut values, labels } = arguments;
-        let is_absent = values.first().is_none_or(|first| first.op() == Op::Null || is_unknown(first));
-        if is_absent || !self.reads_closure(id) {
-            let closure = self.closure_of(id, super::syntax::null());
-            let first = values.drain(..values.len().min(1)).find(has_effect);
-            values.insert(0, first.map_or(closure.clone(), |first| call("$last", vec![first, closure])));
+    fn call_of_closure(&mut self, id: CodeId, others: &[Parameter], mut arguments: Arguments) -> Expr {
+        let is_passed =
+            arguments.values.first().is_some_and(|first| first.op() != Op::Null && !is_unknown(first));
+        if is_passed && self.reads_closure(id) {
+            arguments.values[0] = spelt(Spelling::Dynamic, vec![arguments.values[0].take()]);
+            return spelt(Spelling::Invoke(String::new(), arguments.labels), arguments.values);
         }
-        values[0] = spelt(Spelling::Dynamic, vec![values[0].take()]);
-        spelt(Spelling::Invoke(String::new(), labels), values)
+        let required = others.iter().filter(|parameter| !is_optional(parameter)).count();
+        let first = (arguments.values.len() > required).then(|| arguments.values.remove(0));
+        let made = match self.function(id) {
+            Ok(function) => self.fitted_call(format!("{function}(null)"), others, arguments),
+            Err(what) => self.gap(&what),
+        };
+        first.filter(has_effect).map_or(made.clone(), |first| call("$last", vec![first, made]))
     }
 
     fn reads_closure(&self, id: CodeId) -> bool {
@@ -122,9 +140,22 @@ impl Takeout<'_> {
         }
     }
 
-    pub(super) fn closure_of(&mut self, id: CodeId, receiver: Expr) -> Expr {
+    /// A closure of one of the snapshot's functions, with the receiver that it is bound to.
+    pub(super) fn closure_of(&mut self, function: ObjectId, receiver: Expr) -> Expr {
+        let Some(id) = self.program.code_of(function) else { return self.gap("a closure without code") };
+        let parameters = self.analyzer.parameters(id).list;
         match self.function(id) {
-            Ok(function) => call(function, vec![receiver]),
+            Ok(maker) if parameters.first().is_some_and(|first| first.role == Role::Closure) => {
+                call(maker, vec![receiver])
+            }
+            // The code is merged with that of a plain function, so it does not look at its closure.
+            Ok(plain) => {
+                let count = self.program.parameter_count(function).unwrap_or(1);
+                let names: Vec<_> = (1..count).map(|position| format!("passed{position}")).collect();
+                let passed = Arguments::of(names.iter().map(name).collect()).after(super::syntax::null());
+                let body = self.fitted_call(plain, &parameters, passed);
+                name(format!("(({}) => {})", names.join(", "), self.spell(&body)))
+            }
             Err(what) => self.gap(&what),
         }
     }
@@ -211,13 +242,30 @@ impl Takeout<'_> {
                 let value = takeout.constant_operand(default);
                 defaults += &format!("  if (identical({own}, $absent)) {own} = {};\n", takeout.spell(&value));
             }
+            let body = takeout.body_of(entry);
             match defaults.is_empty() {
-                true => format!("dynamic {function}({declaration}) => {};\n", entry.body),
-                false => {
-                    format!("dynamic {function}({declaration}) {{\n{defaults}  return {};\n}}\n", entry.body)
-                }
+                true => format!("dynamic {function}({declaration}) => {body};\n"),
+                false => format!("dynamic {function}({declaration}) {{\n{defaults}  return {body};\n}}\n"),
             }
         })
+    }
+
+    /// With the file's name for the one function of the app that an entry can have between backticks.
+    fn body_of(&mut self, entry: &Entry) -> String {
+        let [before, wanted, after] = entry.body.splitn(3, '`').collect::<Vec<_>>()[..] else {
+            return entry.body.into();
+        };
+        let program = self.program;
+        let is_it = |&id: &CodeId| {
+            names::original(program, id) == wanted && program.code_kind(id) != crate::FunctionKind::TearOff
+        };
+        match program.all_code().find(is_it).ok_or(wanted.into()).and_then(|id| self.function(id)) {
+            Ok(function) => format!("{before}{function}{after}"),
+            Err(what) => {
+                let gap = self.gap(&what);
+                self.spell(&gap)
+            }
+        }
     }
 
     /// Code does not show the parameters that it never reads, so a call can have more arguments, or fewer.

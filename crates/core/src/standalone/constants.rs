@@ -70,10 +70,7 @@ impl Takeout<'_> {
             }
             Kind::Instance => self.constant_instance(id, ClassId(heap.number(id, instance::CLASS_ID))),
             Kind::TypedData => self.typed_list(id),
-            Kind::Closure => match program.code_of(heap.get(id, closure::FUNCTION)) {
-                Some(code) => self.closure_of(code, null()),
-                None => self.gap("a closure without code"),
-            },
+            Kind::Closure => self.closure_of(heap.get(id, closure::FUNCTION), null()),
             kind => self.gap(&format!("one of the VM's objects ({kind:?})")),
         };
         self.text

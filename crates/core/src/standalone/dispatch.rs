@@ -6,7 +6,7 @@ use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
-use hashbrown::HashMap;
+use hashbrown::{HashMap, HashSet};
 
 use super::calls::Arguments;
 use super::sdk::is_outside;
@@ -15,6 +15,8 @@ use super::{Takeout, names};
 use crate::infer::Member;
 use crate::ir::{Element, Op};
 use crate::program::{ClassId, CodeId, Program, operator_arity};
+use crate::snapshot::ObjectId;
+use crate::snapshot::format::FunctionKind;
 use crate::source::print::identifier;
 use crate::source::{Expr, Spelling};
 
@@ -53,6 +55,8 @@ pub struct Dispatch<'a> {
     dispatchers: Vec<Dispatcher<'a>>,
     /// Every member of the table with its offset, by its bare name.
     by_name: HashMap<String, Vec<(i32, Member<'a>)>>,
+    /// The slots of the table whose members are certain.
+    known_slots: HashSet<i64>,
     /// The members that some call names, with the VM's prefix if the call is dynamic.
     pub called: BTreeSet<String>,
 }
@@ -103,13 +107,18 @@ impl<'a> Dispatch<'a> {
         let named = named.flat_map(|(&offset, all)| all.iter().map(move |one| (offset, Member::Named(one))));
         let placed = program.selectors().all().map(|(offset, selector)| (offset, Member::Placed(selector)));
         let mut by_name: HashMap<String, Vec<_>> = HashMap::new();
+        let mut known_slots = HashSet::new();
         for (offset, member) in named.chain(placed) {
+            if !matches!(member, Member::Placed(selector) if !selector.certain) {
+                known_slots
+                    .extend(member.classes().iter().map(|class| i64::from(offset) + i64::from(class.0)));
+            }
             by_name
                 .entry(names::bare(&member.name(program)).into_owned())
                 .or_default()
                 .push((offset, member));
         }
-        Dispatch { dispatchers: Vec::new(), by_name, called: BTreeSet::new() }
+        Dispatch { dispatchers: Vec::new(), known_slots, by_name, called: BTreeSet::new() }
     }
 }
 
@@ -132,8 +141,16 @@ impl<'a> Takeout<'a> {
         };
         let all = self.dispatch.by_name.get(member).into_iter().flatten();
         let own = all.filter(|(_, member)| member.classes().binary_search(&class).is_ok());
-        let offset =
-            own.min_by_key(|(offset, member)| (matches!(member, Member::Placed(it) if !it.certain), *offset));
+        // In symbols, the getter that tears a method off has that method's name.
+        let tears_off = |offset| {
+            let is_tear_off = |made: &(ObjectId, _)| program.function_kind(made.0) == FunctionKind::TearOff;
+            self.table_entry(offset, class)
+                .map(|code| self.analyzer.summary(code))
+                .is_some_and(|summary| summary.calls.is_empty() && summary.captures.iter().any(is_tear_off))
+        };
+        let offset = own.min_by_key(|&&(offset, member)| {
+            (tears_off(offset), matches!(member, Member::Placed(it) if !it.certain), offset)
+        });
         offset
             .and_then(|&(offset, _)| self.table_entry(offset, class))
             .or_else(|| program.ancestry(class).find_map(declared_in))
@@ -147,6 +164,7 @@ impl<'a> Takeout<'a> {
             && let Some((form, count)) = plain_form(member)
             && count == arguments.values.len()
             && arguments.labels.is_empty()
+            && members.iter().all(|&one| !self.analyzer.is_inferred_member(one, members.len(), offset))
         {
             self.dispatch.called.insert(member.clone());
             return call_by_name(member, form, arguments).unwrap_or_else(|| self.gap("an operator"));
@@ -201,8 +219,9 @@ impl<'a> Takeout<'a> {
     fn add_case(&mut self, index: usize, class: ClassId, family: Option<&str>) -> Option<()> {
         let dispatcher = &self.dispatch.dispatchers[index];
         let member = dispatcher.members.iter().find(|member| member.classes().binary_search(&class).is_ok());
-        // Where no member is known, the slot may be another member's. Then no call has this class for a receiver.
-        (member.is_some() || dispatcher.members.is_empty()).then_some(())?;
+        // If the slot is surely another member's, no call has this class for a receiver.
+        let slot = i64::from(dispatcher.offset) + i64::from(class.0);
+        (member.is_some() || !self.dispatch.known_slots.contains(&slot)).then_some(())?;
         let member = member.map(|member| names::bare(&member.name(self.program)).into_owned());
         let (code, arguments) = (self.table_entry(dispatcher.offset, class)?, dispatcher.arguments());
         // No class of the app runs a method of Flutter's unless it extends a class that is Flutter's too.
@@ -245,8 +264,10 @@ impl<'a> Takeout<'a> {
                 [member] => Some(member.name(self.program)),
                 _ => None,
             };
-            let by_name =
-                own.and_then(|own| call_by_name(&names::bare(&own), form_of(&own), dispatcher.arguments()));
+            let by_name = own.and_then(|own| {
+                let form = plain_form(&own).map_or(form_of(&own), |plain| plain.0);
+                call_by_name(&names::bare(&own), form, dispatcher.arguments())
+            });
             let otherwise = by_name.unwrap_or_else(|| call("$foreign", vec![name("o")]));
             self.text.helpers.push(format!("{text}  _ => {},\n}};\n", self.spell(&otherwise)));
         }

@@ -183,10 +183,9 @@ impl<'t, 'a> Lowering<'t, 'a> {
                 self.takeout.gap("a variable of the function around it")
             }
             Kind::Closure(body) => return self.body(body),
-            &mut Kind::TearOff(function) => match self.takeout.program.code_of(function) {
-                Some(code) => self.takeout.closure_of(code, args.into_iter().next().unwrap_or_else(null)),
-                None => self.takeout.gap("a tear-off without code"),
-            },
+            &mut Kind::TearOff(function) => {
+                self.takeout.closure_of(function, args.into_iter().next().unwrap_or_else(null))
+            }
             _ => return value.args = args,
         };
     }
@@ -227,6 +226,11 @@ impl<'t, 'a> Lowering<'t, 'a> {
             (Op::Cast, Some(test)) => call("$as", vec![tested.take(), name(test)]),
             (Op::Cast, None) => tested.take(),
             (_, Some(test)) => call(test, vec![tested.take()]),
+            _ if names::original(self.takeout.program, self.compiled.analysis.id)
+                == "WhereTypeIterator.moveNext" =>
+            {
+                call("$wasKept", vec![tested.take()])
+            }
             _ => self.takeout.gap("a test of a type parameter"),
         })
     }
@@ -320,6 +324,12 @@ impl<'t, 'a> Lowering<'t, 'a> {
             }
             Op::Load(access) => self.memory(access, args, false),
             Op::Store(access) => self.memory(access, args, true),
+            // Here a string and a typed list have the same layout, so the code does not say which it reads.
+            Op::Index(Element::Integer { width: ..=2, signed: false })
+                if program.layout.string_length == program.layout.typed_data_length() =>
+            {
+                call("$unit", args)
+            }
             Op::Index(_) | Op::SetIndex(_) | Op::Length | Op::StringLength | Op::CodeUnit => {
                 Expr::new(Kind::Op(op), args, at)
             }
@@ -395,6 +405,7 @@ impl<'t, 'a> Lowering<'t, 'a> {
                 if let (true, Some(class)) = (details.constructs, details.initializes) {
                     arguments = arguments.after(takeout.instance(class, Vec::new()));
                 }
+                takeout.filter_by_type(&names::original(program, id), details.types, &mut arguments);
                 takeout.call_of(id, arguments, None)
             }
             Callee::Virtual(offset) => {

@@ -45,7 +45,7 @@ const ROWS: &[Row] = &[
         "StringBuffer",
         "StringBuffer",
         "o is StringBuffer",
-        &["null|o..clear()", "o.length|v", "0|v", "0|v", "null|v", "0|v", "0|v"],
+        &["null|o..clear()", "o.length|v", "0|v", "0|v", "$Units(o)|v", "0|v", "0|v"],
     ),
     ("_BigIntImpl", "BigInt", "o is BigInt", &[]),
     ("_SyncStarIterable", "Generated", "o is Iterable", &["o"]),
@@ -89,6 +89,7 @@ pub fn find(program: &Program) -> Vec<Host> {
             hosts.extend(typed_lists(program));
         }
         let (class, offsets) = match program.predefined_class(name) {
+            Some(class) if family == "String" => (class, alloc::vec![program.layout.string_length]),
             Some(class) => {
                 (class, (0..fields.len() as i32).map(|index| program.layout.field(index)).collect())
             }

@@ -49,6 +49,13 @@ dynamic $failIf(fails, String check) {
 
 dynamic $as(o, test) => test(o) ? o : throw TypeError();
 
+/// The item that `$keep` let through last.
+Object? $lastKept = $absent;
+
+dynamic $keep(Iterable items, test) => items.where((item) => test(item) && identical($lastKept = item, item));
+
+dynamic $wasKept(item) => identical(item, $lastKept) || $missing('a test of a type parameter');
+
 dynamic $isAnything(o) => true;
 
 dynamic $isObject(o) => o != null;
@@ -127,6 +134,13 @@ dynamic $character(unit) => String.fromCharCode(unit);
 bool $isOneByte(String text) {
   if (!identical(text, $lastString.$1)) $lastString = (text, text.codeUnits.every((unit) => unit < 256));
   return $lastString.$2;
+}
+
+/// The code units that a string buffer has not joined yet. Code only ever appends to them.
+class $Units {
+  final StringBuffer buffer;
+  $Units(this.buffer);
+  operator []=(int _, int unit) => buffer.writeCharCode(unit);
 }
 
 /// The VM's list of a fixed length. It can be the array inside a growable list, and then shares its elements.
@@ -228,6 +242,8 @@ class $Address {
     $Element.float64 => bytes.setFloat64(offset + at, value, Endian.little),
   };
 }
+
+dynamic $unit(units, index) => units is String ? units.codeUnitAt(index) : units[index];
 
 dynamic $element(list, index, $Element element) =>
     list is $Address ? list.read(index * element.size, element) : list[index];
