@@ -163,6 +163,9 @@ impl Binder<'_> {
             .map(|&id| analyzer.result_held(id))
             .reduce(Representation::or)
             .unwrap_or(otherwise);
+        // If the member is only inferred, the code that uses the result has to say that it is a raw number.
+        let is_guess = matches!((call.callee, members), (Callee::Virtual(offset), &[member]) if analyzer.is_inferred_member(member, 1, offset));
+        let result = if is_guess && result == Representation::Raw { Representation::Unknown } else { result };
         Some(Bound {
             arguments,
             types,

@@ -194,13 +194,15 @@ impl Analyzer {
         let may_be_halves = |words: &[Representation]| {
             self.program.layout.word == 4 && words.windows(2).any(|two| two == [Representation::Unknown; 2])
         };
-        if (self.summary(id).compares_unknown_word || may_be_halves(&convention.stack))
-            && let Some(call) = self.call_by_a_caller(id)
-        {
+        let callers: Vec<_> = match self.summary(id).compares_unknown_word {
+            true => self.callers_around(id).take(MOST_SIBLINGS).collect(),
+            false if may_be_halves(&convention.stack) => self.nearby_caller(id).into_iter().collect(),
+            false => return,
+        };
+        for call in callers.into_iter().filter_map(|caller| self.call_by(caller, id)) {
             let registers = convention.registers.iter_mut().zip(call.registers);
-            registers
-                .chain(convention.stack.iter_mut().zip(call.stack))
-                .for_each(|(own, passed)| *own = own.or(passed));
+            let words = registers.chain(convention.stack.iter_mut().zip(call.stack));
+            words.for_each(|(own, passed)| *own = own.or(passed));
         }
     }
 
@@ -263,7 +265,11 @@ impl Analyzer {
     }
 
     fn call_by_a_caller(&self, id: CodeId) -> Option<DirectCall> {
-        let calls = &self.summary(self.nearby_caller(id)?).calls;
+        self.call_by(self.nearby_caller(id)?, id)
+    }
+
+    fn call_by(&self, caller: CodeId, id: CodeId) -> Option<DirectCall> {
+        let calls = &self.summary(caller).calls;
         Some(calls[calls.binary_search_by_key(&id, |call| call.callee).ok()?])
     }
 

@@ -346,7 +346,9 @@ fn find_wide_parameters(f: &Function, described: &mut [Described]) {
         Op::Unpacked(index) => Some((f[value].at, usize::from(index))),
         _ => None,
     });
-    for two in loads.collect::<Vec<_>>().windows(2) {
+    let mut loads: Vec<_> = loads.collect();
+    loads.order();
+    for two in loads.windows(2) {
         let (low, high) = (described[two[0].1], described[two[1].1]);
         if two[0].0 + 1 == two[1].0
             && low.word.is_some()

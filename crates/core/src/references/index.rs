@@ -92,6 +92,14 @@ impl Analyzer {
             .map(|site| site.code)
     }
 
+    /// Those in the parts of the index around it, for when one caller does not say enough.
+    pub(crate) fn callers_around(&self, id: CodeId) -> impl Iterator<Item = CodeId> {
+        let part = id.index() / CODE_IN_EACH_PART;
+        let sites =
+            (part.saturating_sub(1)..self.index_parts().min(part + 2)).flat_map(|part| self.index_part(part));
+        sites.filter(move |site| site.target == Target::Code(id)).map(|site| site.code)
+    }
+
     /// The references that one piece of code makes.
     pub(crate) fn sites_in(&self, id: CodeId) -> &[Site] {
         let part = self.index_part(id.index() / CODE_IN_EACH_PART);

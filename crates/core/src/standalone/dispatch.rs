@@ -15,7 +15,7 @@ use super::{Takeout, names};
 use crate::infer::Member;
 use crate::ir::{Element, Op};
 use crate::program::{ClassId, CodeId, Program, operator_arity};
-use crate::snapshot::ObjectId;
+use crate::references::index::{Site, Target};
 use crate::snapshot::format::FunctionKind;
 use crate::source::print::identifier;
 use crate::source::{Expr, Spelling};
@@ -127,6 +127,21 @@ impl<'a> Takeout<'a> {
         self.program.dispatch_entry(usize::try_from(i64::from(offset) + i64::from(class.0)).ok()?)
     }
 
+    /// Whether some code only makes a closure of a method. In symbols it has that method's name.
+    fn tears_off(&self, id: CodeId) -> bool {
+        let (program, summary) = (self.program, self.analyzer.summary(id));
+        let is_tear_off = |site: &Site| match site.target {
+            Target::Pool(offset) => {
+                program.function_kind(program.pool_object(offset).unwrap_or_default())
+                    == FunctionKind::TearOff
+            }
+            _ => false,
+        };
+        summary.calls.is_empty()
+            && summary.stores.is_empty()
+            && self.analyzer.sites_in(id).iter().any(is_tear_off)
+    }
+
     /// The code that a class runs for a member with this bare name.
     pub(super) fn implementation(&self, class: ClassId, member: &str) -> Option<CodeId> {
         let program = self.program;
@@ -141,13 +156,7 @@ impl<'a> Takeout<'a> {
         };
         let all = self.dispatch.by_name.get(member).into_iter().flatten();
         let own = all.filter(|(_, member)| member.classes().binary_search(&class).is_ok());
-        // In symbols, the getter that tears a method off has that method's name.
-        let tears_off = |offset| {
-            let is_tear_off = |made: &(ObjectId, _)| program.function_kind(made.0) == FunctionKind::TearOff;
-            self.table_entry(offset, class)
-                .map(|code| self.analyzer.summary(code))
-                .is_some_and(|summary| summary.calls.is_empty() && summary.captures.iter().any(is_tear_off))
-        };
+        let tears_off = |offset| self.table_entry(offset, class).is_some_and(|code| self.tears_off(code));
         let offset = own.min_by_key(|&&(offset, member)| {
             (tears_off(offset), matches!(member, Member::Placed(it) if !it.certain), offset)
         });
