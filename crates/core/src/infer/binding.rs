@@ -91,7 +91,8 @@ impl Binder<'_> {
         });
         let last_first: Vec<_> = offered.stack.iter().rev().copied().collect();
         let is_one_word_each = match (&descriptor, call.callee) {
-            (Some(descriptor), _) => descriptor.size == descriptor.count,
+            // Its size counts only the words on the stack.
+            (Some(descriptor), _) => descriptor.size == descriptor.count && convention.registers.is_empty(),
             // Code that is written in assembly can seem to take a raw integer where it takes a tagged one.
             (None, Callee::Dart(id)) if convention.registers.is_empty() && convention.floats == 0 => {
                 matches!(program.functions_of(id), &[only] if program.parameter_count(only) == Some(last_first.len()))

@@ -68,6 +68,12 @@ impl Convention {
         general.chain(floats).chain(stack.into_iter().rev()).collect()
     }
 
+    fn learn(&mut self, call: DirectCall) {
+        let words =
+            self.registers.iter_mut().zip(call.registers).chain(self.stack.iter_mut().zip(call.stack));
+        words.for_each(|(own, passed)| *own = own.or(passed));
+    }
+
     /// Turns the order of registers and then the stack into that of the source, where that is known.
     pub fn restore_order<T>(&self, parameters: &mut [T], is_wide: impl Fn(&T) -> bool) {
         let is_split = matches!(parameters, [_, start, object, end, ..] if is_wide(start) && !is_wide(object) && is_wide(end));
@@ -194,15 +200,15 @@ impl Analyzer {
         let may_be_halves = |words: &[Representation]| {
             self.program.layout.word == 4 && words.windows(2).any(|two| two == [Representation::Unknown; 2])
         };
-        let callers: Vec<_> = match self.summary(id).compares_unknown_word {
-            true => self.callers_around(id).take(MOST_SIBLINGS).collect(),
-            false if may_be_halves(&convention.stack) => self.nearby_caller(id).into_iter().collect(),
-            false => return,
-        };
-        for call in callers.into_iter().filter_map(|caller| self.call_by(caller, id)) {
-            let registers = convention.registers.iter_mut().zip(call.registers);
-            let words = registers.chain(convention.stack.iter_mut().zip(call.stack));
-            words.for_each(|(own, passed)| *own = own.or(passed));
+        if may_be_halves(&convention.stack) {
+            self.call_by_a_caller(id).into_iter().for_each(|call| convention.learn(call));
+        }
+        let mut callers = self.callers_around(id).take(MOST_SIBLINGS);
+        while let Some(place) = self.summary(id).compared_word
+            && convention.parameters(self).contains(&(place, Representation::Unknown))
+            && let Some(caller) = callers.next()
+        {
+            self.call_by(caller, id).into_iter().for_each(|call| convention.learn(call));
         }
     }
 

@@ -77,8 +77,8 @@ pub struct Summary {
     /// The parameters that it reads, other than through the descriptor.
     pub reads: Box<[(Place, Representation)]>,
     pub reads_descriptor: bool,
-    /// Whether it compares a parameter with a number, and does not show whether the two are tagged.
-    pub compares_unknown_word: bool,
+    /// A parameter that it compares with a number, without showing whether the two are tagged.
+    pub compared_word: Option<Place>,
     /// The parameters that it takes for an integer, or for anything but one, without a test.
     pub assumes_integer: Box<[(Place, bool)]>,
     pub is_leaf: bool,
@@ -171,12 +171,7 @@ impl Analyzer {
             forwards: self.forwards(f),
             captures: self.captures(id, f, receiver),
             calls: self.direct_calls(f, &held),
-            compares_unknown_word: f.live.iter().any(|&value| {
-                let word = f.arg(value, 0);
-                matches!((f.op(value), f.op(word)), (Op::Compare(_), Op::Incoming(_)))
-                    && f.int(f.arg(value, 1)).is_some_and(|number| number != 0)
-                    && held.of(f, word) == Representation::Unknown
-            }),
+            compared_word: f.live.iter().find_map(|&value| compared_word(f, &held, value)),
             result: match results().any(|value| held.can_be_object(f, value)) {
                 true => Representation::Tagged,
                 false => results().map(|value| held.of(f, value)).reduce(surer).unwrap_or_default(),
@@ -446,4 +441,10 @@ fn held_in_words<'a>(
         (Some(low), Some(&high)) if is_upper_half(f, low, high) => Representation::Raw,
         (word, _) => word.map_or(Representation::Unknown, |word| held.of(f, word)),
     })
+}
+
+fn compared_word(f: &Function, held: &Representations, value: Value) -> Option<Place> {
+    let word = f.unextended(f.arg(value, 0));
+    let (Op::Compare(_), Op::Incoming(place)) = (f.op(value), f.op(word)) else { return None };
+    (f.int(f.arg(value, 1))? != 0 && held.of(f, word) == Representation::Unknown).then_some(place)
 }

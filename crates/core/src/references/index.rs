@@ -92,11 +92,12 @@ impl Analyzer {
             .map(|site| site.code)
     }
 
-    /// Those in the parts of the index around it, for when one caller does not say enough.
+    /// Its callers in the parts of the index around it, the nearest part first.
     pub(crate) fn callers_around(&self, id: CodeId) -> impl Iterator<Item = CodeId> {
-        let part = id.index() / CODE_IN_EACH_PART;
-        let sites =
-            (part.saturating_sub(1)..self.index_parts().min(part + 2)).flat_map(|part| self.index_part(part));
+        let own = id.index() / CODE_IN_EACH_PART;
+        let parts =
+            [0, -1, 1, -2, 2, -3, 3, -4, 4].into_iter().filter_map(move |away| own.checked_add_signed(away));
+        let sites = parts.filter(|&part| part < self.index_parts()).flat_map(|part| self.index_part(part));
         sites.filter(move |site| site.target == Target::Code(id)).map(|site| site.code)
     }
 
