@@ -78,6 +78,7 @@ impl Binder<'_> {
             _ => analyzer.shared_convention(callees.iter().copied()),
         };
         let common = (members.len() > 1).then(|| self.agreement_of(members, value));
+        let common = common.or_else(|| self.by_other_callers(call.callee, offered, &convention));
         let agreed = common.as_ref().unwrap_or(&convention);
         let descriptor = call.descriptor.and_then(|id| program.descriptor(id));
         let is_generic = descriptor.as_ref().is_some_and(|descriptor| descriptor.type_arguments > 0);
@@ -172,6 +173,23 @@ impl Binder<'_> {
             types,
             names,
             result: if matches!(call.callee, Callee::Runtime(_)) { Representation::Unknown } else { result },
+        })
+    }
+
+    /// An even constant may be tagged or not. If the callee does not show which, its other callers may.
+    fn by_other_callers(&self, callee: Callee, offered: Offered, own: &Convention) -> Option<Convention> {
+        let Callee::Dart(id) = callee else { return None };
+        let is_open = |convention: &Convention| {
+            let registers = offered.registers.iter().zip(&convention.registers);
+            registers.chain(offered.stack.iter().rev().zip(&convention.stack)).any(|(&value, &held)| {
+                held == Representation::Unknown
+                    && self.f.int(value).is_some_and(|bits| bits != 0 && bits % 2 == 0)
+            })
+        };
+        (is_open(own) && self.f.vm.layout.word == 8).then(|| {
+            let mut convention = own.clone();
+            self.analyzer.learn_from_callers(id, &mut convention, is_open);
+            convention
         })
     }
 

@@ -190,22 +190,35 @@ impl Analyzer {
     pub fn convention(&self, id: CodeId) -> &Convention {
         self.conventions[id.index()].get_or_init(|| {
             let mut convention = self.complete_convention(id);
-            self.learn_from_a_caller(id, &mut convention);
+            self.learn_what_is_not_shown(id, &mut convention);
             Box::new(convention)
         })
     }
 
     /// Where it matters how a parameter is held and the function does not show it, a caller may.
-    fn learn_from_a_caller(&self, id: CodeId, convention: &mut Convention) {
+    fn learn_what_is_not_shown(&self, id: CodeId, convention: &mut Convention) {
         let may_be_halves = |words: &[Representation]| {
             self.program.layout.word == 4 && words.windows(2).any(|two| two == [Representation::Unknown; 2])
         };
         if may_be_halves(&convention.stack) {
             self.call_by_a_caller(id).into_iter().for_each(|call| convention.learn(call));
         }
+        if let Some(place) = self.summary(id).compared_word {
+            self.learn_from_callers(id, convention, |it| {
+                it.parameters(self).contains(&(place, Representation::Unknown))
+            });
+        }
+    }
+
+    /// Asks one caller after another for as long as `is_open` holds.
+    pub(super) fn learn_from_callers(
+        &self,
+        id: CodeId,
+        convention: &mut Convention,
+        is_open: impl Fn(&Convention) -> bool,
+    ) {
         let mut callers = self.callers_around(id).take(MOST_SIBLINGS);
-        while let Some(place) = self.summary(id).compared_word
-            && convention.parameters(self).contains(&(place, Representation::Unknown))
+        while is_open(convention)
             && let Some(caller) = callers.next()
         {
             self.call_by(caller, id).into_iter().for_each(|call| convention.learn(call));

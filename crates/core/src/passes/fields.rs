@@ -36,6 +36,9 @@ pub fn run(f: &mut Function) -> bool {
             _ => {}
         }
     }
+    for value in f.live.clone() {
+        untag_compared_word(f, value);
+    }
     for block in f.order.clone().into_iter().rev() {
         if let Some((_, then, otherwise)) = f.branch(block)
             && test_alike(f, then, otherwise)
@@ -44,6 +47,18 @@ pub fn run(f: &mut Function) -> bool {
         }
     }
     true
+}
+
+/// A length is tagged, and so is the word that it is compared with.
+fn untag_compared_word(f: &mut Function, value: Value) {
+    let (length, word) = (f.resolve(f.arg(value, 0)), f.arg(value, 1));
+    if let (Op::Compare(comparison), Op::Length | Op::StringLength, Op::Word(bits)) =
+        (f.op(value), f.op(length), f.op(word))
+    {
+        let number = f.number(f.vm.layout.untagged(bits));
+        let compared = f.compare(comparison, length, number);
+        f.replace(value, compared);
+    }
 }
 
 /// Whether a value is a double on at least one path.
