@@ -344,6 +344,9 @@ impl Takeout<'_> {
         }
         let original = self.program.class_name(id);
         lines.push(format!("get $class => const ({}, {});", id.0, quoted(&original)));
+        let raw: Vec<_> =
+            self.program.field_offsets(id).filter(|&at| self.program.is_unboxed(id, at)).collect();
+        lines.extend((!raw.is_empty()).then(|| format!("get $raw => const {raw:?};")));
         lines.extend(class.members.values().flatten().cloned());
         let body: String = lines.iter().flat_map(|line| ["  ", line, "\n"]).collect();
         format!(

@@ -154,6 +154,7 @@ impl<'t, 'a> Lowering<'t, 'a> {
         if matches!(value.kind, Kind::NullAware) {
             self.spell_out_null_aware(value);
         }
+        self.resolve_word(value);
         if let Some(whole) = self.with_types(value) {
             return *value = whole;
         }
@@ -213,6 +214,15 @@ impl<'t, 'a> Lowering<'t, 'a> {
         let is_null =
             operation(Op::Compare(Comparison::Equal), vec![Expr::assign(local, receiver, value.at), null()]);
         *value = operation(Op::Select, vec![is_null, null(), rest]);
+    }
+
+    /// Whether a word that a field is compared with is tagged depends on the object's class, which a run knows.
+    fn resolve_word(&mut self, value: &mut Expr) {
+        let (Op::Compare(_), [field, word]) = (value.op(), &mut value.args[..]) else { return };
+        if let (Op::Field { offset, .. }, Op::Word(bits), false) = (field.op(), word.op(), has_effect(field))
+        {
+            *word = call("$word", vec![field.args[0].clone(), int(offset), int(bits), int(self.takeout.program.layout.untagged(bits))]);
+        }
     }
 
     /// Casts and tests, whose types are no values. All type arguments are `dynamic` in the file.

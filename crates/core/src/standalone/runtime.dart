@@ -20,6 +20,8 @@ dynamic $rethrow(error) => throw error;
 abstract class $Object {
   /// The class's id and name in the app.
   (int, String) get $class;
+  /// The offsets of the fields that the app has as raw numbers.
+  List<int> get $raw => const [];
   noSuchMethod(Invocation call) => throw $Missing('${call.memberName} of ${this.$class.$2}');
   String toString() => "Instance of '${this.$class.$2}'";
 }
@@ -38,6 +40,9 @@ const dynamic $unknown = $Placeholder('a value that was not followed');
 const dynamic $uninitialized = $Placeholder('the value of a late variable that was not set');
 
 const dynamic $absent = $Placeholder('a default value');
+
+/// The integer that a machine word is in a field.
+dynamic $word(o, offset, raw, untagged) => o is $Object && o.$raw.contains(offset) ? raw : untagged;
 
 dynamic $last(first, last) => last;
 
