@@ -51,7 +51,11 @@ function TakeOutDialog({ name, address, classId }: Target): JSX.Element {
         {bookmarks.length > 0 && (
           <div class="share-options">
             <label>
-              <input type="checkbox" checked={withBookmarks} onChange={() => setWithBookmarks(!withBookmarks)} />
+              <input
+                type="checkbox"
+                checked={withBookmarks}
+                onChange={() => setWithBookmarks(!withBookmarks)}
+              />
               Add the bookmarked functions
             </label>
           </div>

@@ -221,14 +221,15 @@ impl Unit<'_> {
             else {
                 return;
             };
-            let never_changes = |local: LocalId| match &self.locals[local.index()] {
-                Local {
-                    kind: LocalKind::Parameter(_) | LocalKind::Exception | LocalKind::StackTrace,
-                    assignments: 0,
-                    ..
-                } => true,
-                Local { kind: LocalKind::Temporary, assignments: 1, .. } => true,
-                _ => false,
+            let never_changes = |local: LocalId| {
+                matches!(&self.locals[local.index()],
+                    Local {
+                        kind: LocalKind::Parameter(_) | LocalKind::Exception | LocalKind::StackTrace,
+                        assignments: 0,
+                        ..
+                    }
+                    Local { kind: LocalKind::Temporary, assignments: 1, .. }
+                )
             };
             if source.op() == Op::This || source.local().is_some_and(never_changes) {
                 aliases.insert(variable, source.clone());

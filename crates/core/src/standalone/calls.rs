@@ -12,7 +12,7 @@ use super::{Takeout, names};
 use crate::infer::{Origin, Parameter, Role};
 use crate::ir::{Effect, Op, Place};
 use crate::program::CodeId;
-use crate::snapshot::ObjectId;
+use crate::snapshot::{ObjectId, slots};
 use crate::source::print::label;
 use crate::source::{Expr, Kind, Spelling};
 
@@ -85,7 +85,7 @@ impl Takeout<'_> {
         let wanted = self
             .program
             .heap()
-            .elements(types, crate::snapshot::slots::Kind::TypeArguments)
+            .elements(types, slots::Kind::TypeArguments)
             .next()
             .filter(|_| callee.ends_with(".whereType"));
         if let (Some(test), [items]) = (wanted.and_then(|it| self.type_test(it)), &mut arguments.values[..]) {

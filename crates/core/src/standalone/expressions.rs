@@ -13,12 +13,13 @@ use super::classes::collection;
 use super::dispatch::{call_by_name, form_of};
 use super::fields::element_of;
 use super::names;
+use super::numbers::{arithmetic, compare_doubles};
 use super::syntax::{NOWHERE, assign, call, int, list, name, null, operation, quoted, spelt};
 use super::typing::make_dynamic;
 use crate::infer::Role;
 use crate::ir::{
-    Access, Allocation, Binary, Builtin, Callee, Check, Comparison, Element, Op, Outcomes, Representation,
-    TAG, TYPED_LISTS, Unary,
+    Access, Allocation, Binary, Builtin, Callee, Check, Comparison, Element, Op, Representation, TAG,
+    TYPED_LISTS,
 };
 use crate::program::ClassId;
 use crate::snapshot::format::FunctionKind;
@@ -221,7 +222,15 @@ impl<'t, 'a> Lowering<'t, 'a> {
         let (Op::Compare(_), [field, word]) = (value.op(), &mut value.args[..]) else { return };
         if let (Op::Field { offset, .. }, Op::Word(bits), false) = (field.op(), word.op(), has_effect(field))
         {
-            *word = call("$word", vec![field.args[0].clone(), int(offset), int(bits), int(self.takeout.program.layout.untagged(bits))]);
+            *word = call(
+                "$word",
+                vec![
+                    field.args[0].clone(),
+                    int(offset),
+                    int(bits),
+                    int(self.takeout.program.layout.untagged(bits)),
+                ],
+            );
         }
     }
 
@@ -461,40 +470,4 @@ fn return_receiver(list: &mut [Statement], receiver: LocalId) {
             *value = if has_effect(&result) { call("$last", vec![result, receiver]) } else { receiver };
         }
     });
-}
-
-fn compare_doubles(outcomes: Outcomes, args: Vec<Expr>) -> Expr {
-    let is_negated = outcomes.0 & Outcomes::UNORDERED != 0;
-    let test = match if is_negated { outcomes.negated().0 } else { outcomes.0 } {
-        ordered @ (1..=4 | 6) => {
-            spelt(Spelling::Infix(["<", "==", "<=", ">", "", ">="][usize::from(ordered) - 1]), args)
-        }
-        0 => Expr::leaf(Op::Bool(false), NOWHERE),
-        5 => call("$lessOrGreater", args),
-        _ => call("$ordered", args),
-    };
-    if is_negated { operation(Op::Not, vec![test]) } else { test }
-}
-
-/// What is no operator or method of a number is a function of the runtime.
-fn arithmetic(op: Op, args: Vec<Expr>) -> Expr {
-    use crate::ir::Math::{CeilToDouble, FloorToDouble, RoundToDouble, TruncateToDouble};
-    let function = match op {
-        Op::Pair => "pair",
-        Op::High => "high",
-        Op::Binary(Binary::MulHigh) => "multiplyHigh",
-        Op::Binary(Binary::MulHighUnsigned) => "multiplyHighUnsigned",
-        Op::Binary(Binary::Min) => "min",
-        Op::Binary(Binary::Max) => "max",
-        Op::Binary(Binary::Pow) => "pow",
-        Op::Binary(Binary::Atan2) => "atan2",
-        Op::Unary(Unary::LeadingZeros) => "leadingZeros",
-        Op::Unary(Unary::ToFloat) => "toFloat",
-        Op::Unary(Unary::DoubleBits) => "bitsOf",
-        Op::Unary(Unary::FromBits) => "double",
-        Op::Unary(Unary::Math(FloorToDouble | CeilToDouble | TruncateToDouble | RoundToDouble)) => "",
-        Op::Unary(Unary::Math(function)) => return call(format!("${function:?}").to_ascii_lowercase(), args),
-        _ => "",
-    };
-    if function.is_empty() { operation(op, args) } else { call(format!("${function}"), args) }
 }

@@ -6,6 +6,7 @@
 //! code is taken along like the app's, down to the members in `sdk.txt`, which call the host.
 
 mod calls;
+mod class_tests;
 mod classes;
 mod constants;
 mod dispatch;
@@ -15,6 +16,7 @@ mod file;
 mod functions;
 mod hosts;
 mod names;
+mod numbers;
 mod sdk;
 mod syntax;
 mod typing;
