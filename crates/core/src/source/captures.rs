@@ -222,13 +222,13 @@ impl Unit<'_> {
                 return;
             };
             let never_changes = |local: LocalId| {
-                matches!(&self.locals[local.index()],
+                matches!(
+                    &self.locals[local.index()],
                     Local {
                         kind: LocalKind::Parameter(_) | LocalKind::Exception | LocalKind::StackTrace,
                         assignments: 0,
                         ..
-                    }
-                    Local { kind: LocalKind::Temporary, assignments: 1, .. }
+                    } | Local { kind: LocalKind::Temporary, assignments: 1, .. }
                 )
             };
             if source.op() == Op::This || source.local().is_some_and(never_changes) {
