@@ -137,3 +137,32 @@ test("a failed save is reported, and loses nothing", async ({ page }) => {
   await openSample(page);
   await expect(heading(page)).toContainText("unsaved");
 });
+
+test("notes and settings that the first release left in the browser open whole", async ({ page }) => {
+  const notes = JSON.parse(readFileSync(FIXTURE, "utf8"));
+  await page.evaluate(async (stored) => {
+    const settings = {
+      version: 1,
+      theme: "dark",
+      overviewOpen: true,
+      sidebar: 411,
+      overview: 330,
+      drawer: 230,
+    };
+    localStorage.setItem("dartscope-settings", JSON.stringify(settings));
+    const opening = indexedDB.open("dartscope");
+    opening.onupgradeneeded = () => opening.result.createObjectStore("notes");
+    await new Promise((resolve) => opening.addEventListener("success", resolve));
+    const writing = opening.result.transaction("notes", "readwrite");
+    writing.objectStore("notes").put(stored, stored.snapshot);
+    await new Promise((resolve) => writing.addEventListener("complete", resolve));
+  }, notes);
+
+  await page.reload();
+  await openSample(page);
+  await expect(page.locator("html")).toHaveAttribute("data-theme", "dark");
+  await expect(page.locator('[role="separator"][aria-valuenow="411"]')).toHaveCount(1);
+  await showFunction(page, "failWithUsage");
+  await button(page, "Notes").click();
+  expect(JSON.parse(readFileSync(await exported(page, "Export notes"), "utf8"))).toMatchObject(notes);
+});
