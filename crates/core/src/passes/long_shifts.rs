@@ -57,7 +57,7 @@ mod tests {
     fn keeps_only_the_shift() {
         let text = |otherwise: &str| {
             alloc::format!(
-                "b0:\n branch BelowEqual[Parameter(1) 63] b1 b2\n b1:\n goto b3\n b2:\n goto b3
+                "b0:\n branch BelowEqual[Parameter(1) 63] b3 b2\n b2:\n goto b3
                 b3:\n v0 = Phi Shl[This Parameter(1)] {otherwise}\n return v0"
             )
         };

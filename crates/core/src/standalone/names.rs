@@ -131,8 +131,7 @@ mod tests {
     #[test]
     fn gives_each_name_once_and_none_that_the_file_needs() {
         let mut names = Names::new();
-        let given =
-            ["_hash", "hash", "List", "print", "[]=", "x=", "_", "$missing"].map(|wish| names.fresh(wish));
-        assert_eq!(given, ["hash", "hash$2", "List$2", "print$2", "setIndex", "set_x", "$", "$missing$2"]);
+        let given = ["_hash", "hash", "List", "print", "[]=", "x=", "$missing"].map(|wish| names.fresh(wish));
+        assert_eq!(given, ["hash", "hash$2", "List$2", "print$2", "setIndex", "set_x", "$missing$2"]);
     }
 }

@@ -67,9 +67,17 @@ fn scalars_live_in_q_registers() {
 }
 
 #[test]
+fn a_long_product_has_both_halves() {
+    check(
+        0xe083_2891,
+        "umull r2, r3, r1, r8",
+        "temp = r1 MulHighUnsigned:4 r8; r2 = r1 Mul:4 r8; r3 =:4 temp",
+    );
+}
+
+#[test]
 fn the_unmodelled_name_what_they_overwrite() {
     check(0xf3ba_21c4, "vzip.32 q1, q2", "q1 = ?; q2 = ?");
-    check(0xe083_2891, "umull r2, r3, r1, r8", "r2 = r1 Mul:4 r8; r3 = ?");
     check(0xe2b1_8000, "adcs r8, r1, #0", "flags = ?; r8 = r1 Carry:4 0");
     check(0xe0a1_0062, "adc r0, r1, r2, rrx", "temp = ?; r0 = r1 Carry:4 temp");
 }

@@ -100,10 +100,14 @@ fn control() {
 }
 
 #[test]
+fn rounding_mode_one_is_down() {
+    check(&[0x66, 0x44, 0x0f, 0x3a, 0x0b, 0xf8, 0x09], "roundsd xmm15, xmm0, 9", "xmm15 = FloatFloor:8 xmm0");
+}
+
+#[test]
 fn the_unmodelled_name_what_they_overwrite() {
     check(&[0x48, 0xf7, 0xf3], "div rbx", "rax = ?; rdx = ?; flags = ?");
     check(&[0x88, 0xdc], "mov ah, bl", "rax = ?");
-    check(&[0x66, 0x44, 0x0f, 0x3a, 0x0b, 0xf8, 0x09], "roundsd xmm15, xmm0, 9", "xmm15 = ?");
     check(
         &[0xf0, 0x48, 0x0f, 0xb1, 0x33],
         "lock cmpxchg qword ptr [rbx], rsi",
