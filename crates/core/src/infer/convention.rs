@@ -122,10 +122,14 @@ impl Analyzer {
                     .resize(words.len().max(position + 1 + usize::from(upper_half)), Representation::Unknown);
                 words[position] = held;
             }
-            if self.program.layout.word == 4 {
-                [&mut convention.registers, &mut convention.stack]
-                    .into_iter()
-                    .for_each(|words| unpair(words));
+            // A method's receiver is no upper half, so the word before it is a tagged integer.
+            let function = self.program.functions_of(id).first().copied().unwrap_or_default();
+            if self.program.layout.word == 4
+                && convention.registers.is_empty()
+                && convention.stack == [Representation::Raw, Representation::Tagged]
+                && self.program.has_receiver(function)
+            {
+                convention.stack[0] = Representation::Tagged;
             }
             let takes_range = |&function: &_| {
                 RANGE_MEMBERS.contains(&&*self.program.member_name(function))
@@ -328,17 +332,6 @@ impl Analyzer {
         shown(id)
             .or_else(|| self.program.selectors().siblings(id).take(MOST_SIBLINGS).find_map(shown))
             .unwrap_or_default()
-    }
-}
-
-/// A word that a reference follows has no upper half, so it is a tagged integer.
-fn unpair(words: &mut [Representation]) {
-    let mut at = 0;
-    while at < words.len() {
-        if words[at..].starts_with(&[Representation::Raw, Representation::Tagged]) {
-            words[at] = Representation::Tagged;
-        }
-        at += if matches!(words[at], Representation::Raw | Representation::Double) { 2 } else { 1 };
     }
 }
 
