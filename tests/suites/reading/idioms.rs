@@ -38,7 +38,7 @@ const SASS: &[Pin] = &[
         &["if (§ is! MergedExtension) goto §", "§ = §.unmerge()", "yield* §", "goto §", "§:", "yield §"],
     ),
     ("remainder", "moduloLikeSass", &["if (!(§ > 0.0)) goto §", "return § % §"]),
-    ("nullable integers", "StringScanner.lastMatch", &["if (§ == §) goto §", "this.§ = null"]),
+    ("nullable integers", "StringScanner.lastMatch", &["if (this.§ == this.§) goto §", "this.§ = null"]),
     // The table of shared statics has another field, `nullptr`, at the same index.
     ("static of the isolate", "new _GrowableList._ofGrowableList", &["§.data = _GrowableList._emptyList"]),
     ("doubled length", "ListQueue._grow", &["§ = new _List<X0?>(§ * 2)"]),
