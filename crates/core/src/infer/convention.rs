@@ -145,14 +145,17 @@ impl Analyzer {
     fn use_of(&self, id: CodeId, place: Place, depth: u32, steps: &mut u32) -> Option<Representation> {
         let summary = self.summary(id);
         let mut found = summary.reads.iter().find(|(read, _)| *read == place).map(|(_, held)| *held);
-        for forward in summary.forwards.iter().filter(|forward| forward.own == place) {
+        let forwards = &summary.forwards[summary.forwards.partition_point(|forward| forward.own < place)..];
+        for forward in forwards.iter().take_while(|forward| forward.own == place) {
             if found.is_some_and(|held| held != Representation::Unknown) || depth == 0 || *steps == 0 {
                 break;
             }
             *steps -= 1;
             found = match forward.callee {
                 Callee::Dart(callee) => self.use_of(callee, forward.theirs, depth - 1, steps),
-                Callee::Virtual(offset) => self.use_by_virtual_call(id, forward, offset, steps),
+                Callee::Virtual(offset) => {
+                    self.use_by_virtual_call(id, forward, offset, depth.min(2) - 1, steps)
+                }
                 _ => None,
             }
             .or(found);
@@ -166,12 +169,13 @@ impl Analyzer {
         id: CodeId,
         forward: &Forward,
         offset: i32,
+        depth: u32,
         steps: &mut u32,
     ) -> Option<Representation> {
         let by_member = self.program.selectors().at(offset).iter().take(MOST_SIBLINGS).map(|selector| {
             Member::Placed(selector)
                 .sample()
-                .filter_map(|callee| self.use_of(callee, forward.theirs, 1, steps))
+                .filter_map(|callee| self.use_of(callee, forward.theirs, depth, steps))
                 .reduce(Representation::or)
         });
         let uses: Vec<_> = by_member.collect();

@@ -84,6 +84,7 @@ pub struct Summary {
     pub is_leaf: bool,
     pub described: Box<[Described]>,
     pub fixed_parameters: Option<u32>,
+    /// In the order of its own places.
     pub forwards: Box<[Forward]>,
     /// One for each callee, in their order.
     pub calls: Box<[DirectCall]>,
@@ -259,6 +260,7 @@ impl Analyzer {
                 }
             }
         }
+        forwards.order_by_key(|forward| forward.own);
         forwards.into()
     }
 

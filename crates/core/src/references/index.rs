@@ -6,7 +6,7 @@ use alloc::vec::Vec;
 use once_cell::race::OnceBox;
 
 use crate::analysis::Analyzer;
-use crate::collections::Grouped;
+use crate::collections::{Grouped, Order};
 use crate::isa::Lifted;
 use crate::program::{CodeId, FieldValue, Program, StaticId};
 use crate::scan::Fact;
@@ -15,7 +15,6 @@ use crate::snapshot::slots::{Kind, call_site, closure, growable_array, map, set,
 
 /// Small enough that building a part does not delay the page's next request noticeably.
 const CODE_IN_EACH_PART: usize = 256;
-const SITES_SEARCHED: usize = 4096;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Target {
@@ -33,16 +32,22 @@ pub struct Site {
     pub offset: u32,
 }
 
+/// Each callee with a caller, in order.
+type Calls = Box<[(CodeId, CodeId)]>;
+
 pub struct Index {
     parts: Vec<OnceBox<Box<[Site]>>>,
+    /// For each part, its direct calls.
+    calls: Vec<OnceBox<Calls>>,
     /// For each object, the constants that refer to it directly.
     containers: OnceBox<Grouped<ObjectId>>,
 }
 
 impl Index {
     pub fn new(program: &Program) -> Index {
-        let parts = (0..program.code_count().div_ceil(CODE_IN_EACH_PART)).map(|_| OnceBox::new()).collect();
-        Index { parts, containers: OnceBox::new() }
+        let parts = 0..program.code_count().div_ceil(CODE_IN_EACH_PART);
+        let calls = parts.clone().map(|_| OnceBox::new()).collect();
+        Index { parts: parts.map(|_| OnceBox::new()).collect(), calls, containers: OnceBox::new() }
     }
 }
 
@@ -79,17 +84,27 @@ impl Analyzer {
         })
     }
 
+    /// The callers of `id` in one part, in order.
+    fn callers_in(&self, part: usize, id: CodeId) -> impl DoubleEndedIterator<Item = CodeId> {
+        let calls = self.index.calls[part].get_or_init(|| {
+            let call = |site: &Site| {
+                if let Target::Code(callee) = site.target { Some((callee, site.code)) } else { None }
+            };
+            let mut calls: Vec<_> = self.index_part(part).iter().filter_map(call).collect();
+            calls.order();
+            calls.dedup();
+            Box::new(calls.into_boxed_slice())
+        });
+        let own =
+            &calls[calls.partition_point(|call| call.0 < id)..calls.partition_point(|call| call.0 <= id)];
+        own.iter().map(|call| call.1)
+    }
+
     /// Code that calls `id` directly. The compiler lays a function out soon after its first caller.
     pub(crate) fn nearby_caller(&self, id: CodeId) -> Option<CodeId> {
         let part = id.index() / CODE_IN_EACH_PART;
-        let own = self.index_part(part);
-        let before = own[..own.partition_point(|site| site.code <= id)].iter().rev();
-        let earlier = part.checked_sub(1).into_iter().flat_map(|part| self.index_part(part).iter().rev());
-        before
-            .chain(earlier)
-            .take(SITES_SEARCHED)
-            .find(|site| site.target == Target::Code(id))
-            .map(|site| site.code)
+        let before = self.callers_in(part, id).rfind(|&caller| caller <= id);
+        before.or_else(|| self.callers_in(part.checked_sub(1)?, id).next_back())
     }
 
     /// Its callers in the parts of the index around it, the nearest part first.
@@ -97,8 +112,7 @@ impl Analyzer {
         let own = id.index() / CODE_IN_EACH_PART;
         let parts =
             [0, -1, 1, -2, 2, -3, 3, -4, 4].into_iter().filter_map(move |away| own.checked_add_signed(away));
-        let sites = parts.filter(|&part| part < self.index_parts()).flat_map(|part| self.index_part(part));
-        sites.filter(move |site| site.target == Target::Code(id)).map(|site| site.code)
+        parts.filter(|&part| part < self.index_parts()).flat_map(move |part| self.callers_in(part, id))
     }
 
     /// The references that one piece of code makes.
