@@ -23,6 +23,10 @@ use dartscope_core::App;
 use failure::Failure;
 use output::Painter;
 
+/// The analysis makes and drops many small lists, on which the system's allocator spends a sixth of the time.
+#[global_allocator]
+static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+
 fn main() -> ExitCode {
     let mut words = std::env::args_os().collect();
     let more_files = more_files::take(&Cli::command(), &mut words);

@@ -13,6 +13,11 @@ mod source;
 use js_sys::WebAssembly::RuntimeError;
 use wasm_bindgen::prelude::*;
 
+/// The analysis makes and drops many small lists, for which this is faster than the default.
+#[cfg(target_family = "wasm")]
+#[global_allocator]
+static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_allocator();
+
 /// Makes a panic throw what any other trap throws, but with its message. The instance is unusable afterwards.
 #[wasm_bindgen(start)]
 fn report_panics() {
