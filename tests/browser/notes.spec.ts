@@ -161,7 +161,7 @@ test("notes and settings that the first release left in the browser open whole",
   await page.reload();
   await openSample(page);
   await expect(page.locator("html")).toHaveAttribute("data-theme", "dark");
-  await expect(page.locator('[role="separator"][aria-valuenow="411"]')).toHaveCount(1);
+  await expect(page.locator('.splitter-sidebar[aria-valuenow="411"]')).toHaveCount(1);
   await showFunction(page, "failWithUsage");
   await button(page, "Notes").click();
   expect(JSON.parse(readFileSync(await exported(page, "Export notes"), "utf8"))).toMatchObject(notes);
