@@ -15,9 +15,9 @@ use super::{at_least, dart_code, open};
 /// One app for each architecture, with the floors for: a recorded arity, the same arity elsewhere, the same
 /// constants elsewhere, and whole functions.
 const APPS: [(&str, [&str; 3], [f64; 4]); 3] = [
-    ("sass-3.9", ["sass-3.9-arm64", "sass-3.9-x64", "sass-3.9-arm"], [99.0, 98.0, 98.0, 96.0]),
-    ("app-3.7", ["app-3.7-arm64", "app-3.7-x64", "app-3.7-arm"], [99.7, 99.5, 99.3, 98.5]),
-    ("app-2.14", ["app-2.14-arm64", "app-2.14-x64", "app-2.14-arm"], [99.9, 98.9, 98.6, 97.4]),
+    ("sass-3.9", ["sass-3.9-arm64", "sass-3.9-x64", "sass-3.9-arm"], [99.9, 99.3, 99.3, 98.5]),
+    ("app-3.7", ["app-3.7-arm64", "app-3.7-x64", "app-3.7-arm"], [99.9, 99.5, 99.3, 98.5]),
+    ("app-2.14", ["app-2.14-arm64", "app-2.14-x64", "app-2.14-arm"], [99.9, 99.5, 99.3, 98.5]),
 ];
 
 pub fn trials() -> Vec<Trial> {

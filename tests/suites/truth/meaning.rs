@@ -7,19 +7,20 @@ use libtest_mimic::Trial;
 
 use super::{at_least, dart_code, open};
 
-/// Each architecture, with and without compressed pointers and register arguments. With each, the least share
-/// that must agree among the functions that are covered.
-const SAMPLES: [(&str, f64); 8] = [
-    ("sass-3.9-arm64", 97.5),
-    ("sass-3.9-arm", 95.0),
-    ("sass-3.9-x64", 95.0),
-    ("sass-3.13-android-arm64", 97.5),
-    ("app-3.7-arm64", 95.0),
-    ("app-3.7-x64", 94.5),
-    ("app-2.17-arm", 97.0),
-    ("app-2.14-x64", 96.5),
+/// Each architecture, with and without compressed pointers and register arguments.
+const SAMPLES: [&str; 8] = [
+    "sass-3.9-arm64",
+    "sass-3.9-arm",
+    "sass-3.9-x64",
+    "sass-3.13-android-arm64",
+    "app-3.7-arm64",
+    "app-3.7-x64",
+    "app-2.17-arm",
+    "app-2.14-x64",
 ];
-const FEWEST_AGREEING: usize = 4000;
+/// Among the functions that are covered, the least share that must agree, and their least number.
+const FLOOR: f64 = 98.0;
+const FEWEST_AGREEING: usize = 5000;
 
 /// Changes a function, unless it has no place for this fault.
 type Fault = fn(&mut Function) -> Option<()>;
@@ -33,19 +34,17 @@ const FAULTS: [(&str, Fault); 5] = [
 ];
 
 pub fn trials() -> Vec<Trial> {
-    let whole = SAMPLES.map(|(id, floor)| {
-        trial(format!("truth::meaning::{id}"), [id], move |[sample]| agrees(sample, floor))
-    });
+    let whole = SAMPLES.map(|id| trial(format!("truth::meaning::{id}"), [id], |[sample]| agrees(sample)));
     let planted = ["sass-3.13-android-arm64", "sass-3.9-arm", "sass-3.9-x64"]
         .map(|id| trial(format!("truth::meaning::planted::{id}"), [id], |[sample]| catches_faults(sample)));
     whole.into_iter().chain(planted).map(|test| needing_python_tool("unicorn", test)).collect()
 }
 
-fn agrees(sample: Sample, floor: f64) {
+fn agrees(sample: Sample) {
     let tally = Checker::new(open(sample).internals()).check_all(1);
     println!("{tally}");
     assert!(tally.agreeing >= FEWEST_AGREEING);
-    at_least(floor, "covered functions that agree", tally.agreeing, tally.agreeing + tally.differing.len());
+    at_least(FLOOR, "covered functions that agree", tally.agreeing, tally.agreeing + tally.differing.len());
 }
 
 /// Each fault goes in the first block of functions that agree without it, so that every run meets it.
