@@ -46,6 +46,8 @@ const CATCH_MEMORY = `{
   Object.defineProperty(WebAssembly.Memory.prototype, "buffer", {
     get() { globalThis.wasmMemory = this; return get.call(this); },
   });
+  // Were the prototype the result, reading it would take it for the memory.
+  undefined;
 }`;
 
 async function timeDrop(page: Page, apk: string): Promise<number> {
