@@ -52,8 +52,11 @@ build_site() {
 
 build_all() {
   say "Compiling the command line"
-  cargo build --release --package dartscope
+  # Both builds end in minutes of link-time optimisation on one core.
+  cargo build --release --package dartscope &
+  local command_line=$!
   build_site
+  wait $command_line
 }
 
 fetch_samples() {
