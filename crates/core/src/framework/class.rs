@@ -2,6 +2,7 @@
 
 use alloc::vec::Vec;
 
+use hashbrown::HashMap;
 use once_cell::race::OnceBox;
 
 use super::{Object, Table, Value};
@@ -24,6 +25,8 @@ pub struct Class {
     pub constants: Vec<Constant>,
     /// Each a name and its code points.
     icons: Vec<(&'static str, &'static str)>,
+    /// For each code point in hexadecimal, a name and the ending for its style.
+    icons_by_code: OnceBox<HashMap<&'static str, [&'static str; 2]>>,
 }
 
 pub struct Field {
@@ -170,6 +173,7 @@ impl Class {
             getters: Vec::new(),
             constants: Vec::new(),
             icons: Vec::new(),
+            icons_by_code: OnceBox::new(),
         };
         lines.for_each(|line| class.add(line));
         class
@@ -252,10 +256,15 @@ impl Class {
 
     /// The name of the icon with a code point, in two parts: `add` and `_rounded`.
     pub fn icon(&self, code_point: i64) -> Option<[&'static str; 2]> {
-        let wanted = alloc::format!("{code_point:x}");
-        self.icons.iter().filter(|(_, codes)| codes.contains(&*wanted)).find_map(|&(name, codes)| {
-            let mut styles = codes.split(' ').zip(["", "_sharp", "_rounded", "_outlined"]);
-            Some([name, styles.find(|&(code, _)| code == wanted)?.1])
-        })
+        let by_code = self.icons_by_code.get_or_init(|| {
+            let mut by_code = HashMap::new();
+            for &(name, codes) in &self.icons {
+                for (code, style) in codes.split(' ').zip(["", "_sharp", "_rounded", "_outlined"]) {
+                    by_code.entry(code).or_insert([name, style]);
+                }
+            }
+            alloc::boxed::Box::new(by_code)
+        });
+        by_code.get(&*alloc::format!("{code_point:x}")).copied()
     }
 }
