@@ -1,6 +1,6 @@
 //! The compiler's idioms that are easiest to misread, each against the source of a function that has it.
 
-use dartscope_core::App;
+use dartscope_core::{App, Target};
 use dartscope_tests::{Sample, trial};
 use libtest_mimic::Trial;
 
@@ -134,7 +134,9 @@ pub fn trials() -> Vec<Trial> {
         ("app-3.7-arm64", DOUBLE_RESULTS),
     ];
     let looping = trial("reading::statements::loop_to_the_entry", ["sass-3.9-arm64"], loops_to_the_entry);
-    all.map(|(id, pins)| pinned(id, pins)).into_iter().chain([looping]).collect()
+    let receiver =
+        trial("reading::statements::receiver_of_merged_code", ["obfuscated-3.1-arm64"], keeps_this);
+    all.map(|(id, pins)| pinned(id, pins)).into_iter().chain([looping, receiver]).collect()
 }
 
 /// No sample has such a loop, so one is put in a function's place.
@@ -146,4 +148,15 @@ fn loops_to_the_entry([sample]: [Sample; 1]) {
     bytes.splice(start..start + 20, CODE.into_iter().flat_map(u32::to_le_bytes));
     let lines = &["§:", "§ = § + 3", "if (§ < 99) goto §", "return §"];
     check(&App::from_bytes(&bytes).unwrap(), &("loop", "countCodeUnits", lines));
+}
+
+/// `_Smi.toString` divides a copy of its receiver by 100, and only the dispatch table says that it is a method.
+fn keeps_this([sample]: [Sample; 1]) {
+    let core = App::from_bytes(&sample.bytes())
+        .unwrap()
+        .decompile(Target::Library("dart:core"))
+        .unwrap()
+        .to_string();
+    assert!(core.contains("if (this < 100 && this > -100)") && core.contains(" ~/= 100;"));
+    assert!(!core.contains("this ~/= 100;"));
 }

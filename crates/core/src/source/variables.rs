@@ -69,10 +69,12 @@ impl Liveness<'_> {
     }
 }
 
-pub fn coalesce(flow: &mut Flow, locals: &mut [Local]) {
+/// With `keeps_first`, nothing is ever assigned to the first parameter.
+pub fn coalesce(flow: &mut Flow, locals: &mut [Local], keeps_first: bool) {
     let order = flow.order();
-    let is_free = |local: LocalId| {
-        matches!(locals[local.index()].kind, LocalKind::Temporary | LocalKind::Cell | LocalKind::Parameter(_))
+    let is_free = |local: LocalId| match locals[local.index()].kind {
+        LocalKind::Parameter(0) => !keeps_first,
+        kind => matches!(kind, LocalKind::Temporary | LocalKind::Cell | LocalKind::Parameter(_)),
     };
     let copy = |statement: &Expr| {
         statement
