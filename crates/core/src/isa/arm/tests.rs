@@ -78,8 +78,8 @@ fn a_long_product_has_both_halves() {
 #[test]
 fn the_unmodelled_name_what_they_overwrite() {
     check(0xf3ba_21c4, "vzip.32 q1, q2", "q1 = ?; q2 = ?");
-    check(0xe2b1_8000, "adcs r8, r1, #0", "flags = ?; r8 = r1 Carry:4 0");
-    check(0xe0a1_0062, "adc r0, r1, r2, rrx", "temp = ?; r0 = r1 Carry:4 temp");
+    check(0xe2b1_8000, "adcs r8, r1, #0", "r8 = r1 AddCarry:4 0; flags = ?");
+    check(0xe0a1_0062, "adc r0, r1, r2, rrx", "temp = ?; r0 = r1 AddCarry:4 temp");
 }
 
 #[test]
