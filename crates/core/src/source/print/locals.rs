@@ -121,7 +121,7 @@ impl<'p> Printer<'p> {
                 Op::Interpolate | Op::Character => "text",
                 Op::Binary(Binary::Add | Binary::Sub) if matches!(value.args[1].op(), Op::Int(1)) => "next",
                 Op::Int(_) => "count",
-                Op::Builtin(Builtin::MapLookup) => return self.describe_key(&value.args[1]),
+                Op::Builtin(Builtin::MapLookup) => return self.describe_key(value.args.get(1)?),
                 _ if op.is_condition() => "condition",
                 _ => return None,
             },
