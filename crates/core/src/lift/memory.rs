@@ -321,7 +321,7 @@ impl Lifter<'_> {
         let (object, offset, format) =
             (parts.base, parts.offset.wrapping_add(TAG), self.program.snapshot.format);
         self.mark(if offset == 0 { Noise::Allocation } else { Noise::Boxing });
-        let boxed = match (offset - self.layout.boxed_value(), width) {
+        let boxed = match (offset.wrapping_sub(self.layout.boxed_value()), width) {
             (0, 4) => return self.f[object].args = [value][..].into(),
             (0, _) => self.f.pure(if is_float { Op::BoxDouble } else { Op::Box }, &[value]),
             (4, 4) => {

@@ -84,7 +84,8 @@ fn skip_quick_test(
 fn name_type(f: &mut Function, cast: Value) {
     let (r#type, layout) = (f.arg(cast, 1), f.vm.layout);
     let Op::Load(access) = f.op(r#type) else { return };
-    let Ok(index) = u16::try_from((access.offset - layout.vector_types()).div_euclid(layout.reference))
+    let Ok(index) =
+        u16::try_from(access.offset.saturating_sub(layout.vector_types()).div_euclid(layout.reference))
     else {
         return;
     };

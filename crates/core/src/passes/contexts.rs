@@ -83,7 +83,9 @@ fn find_variables(f: &mut Function, this: Option<(u8, i32)>) {
         };
         let is_new = matches!(f.op(base), Op::Allocate(Allocation::Context(_)));
         match (
-            u16::try_from((access.offset - layout.context_variables()).div_euclid(layout.reference)),
+            u16::try_from(
+                access.offset.saturating_sub(layout.context_variables()).div_euclid(layout.reference),
+            ),
             stored,
         ) {
             (Ok(_), None)

@@ -60,7 +60,10 @@ fn either(f: &mut Function, object: Value, [small, in_heap]: [Value; 2]) -> Opti
         return None;
     }
     let whole = f.pure(Op::Unbox, &[object]);
-    let part = match (access.offset - f.vm.layout.boxed_value(), i32::from(access.width) < f.vm.layout.word) {
+    let part = match (
+        access.offset.wrapping_sub(f.vm.layout.boxed_value()),
+        i32::from(access.width) < f.vm.layout.word,
+    ) {
         (0, false) => whole,
         (0, true) => f.binary_with(Binary::And, whole, 0xffff_ffff),
         (4, _) => f.pure(Op::High, &[whole]),
