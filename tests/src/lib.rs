@@ -22,6 +22,6 @@ pub use skips::{run_and_exit, skip_unless};
 pub use sources::{clones, needing_clones, needing_parser, parser_path};
 pub use tools::{
     dart_vm, dartscope, has_tool, needing, needing_dart_vm, needing_python_tool, on_linux_x64, output_of,
-    project_root, python_tool,
+    project_root, python_tool, run_check,
 };
 pub use zip::{Zip, ZipEntry, ZipHeader};

@@ -22,6 +22,14 @@ pub fn output_of(command: &mut Command) -> String {
     String::from_utf8_lossy(&output.stdout).into_owned()
 }
 
+/// Runs a tool that scores the product, prints its report, and fails if the tool does.
+pub fn run_check(command: &mut Command) {
+    let output = command.output().unwrap_or_else(|error| panic!("{command:?}: {error}"));
+    let report = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
+    println!("{report}");
+    assert!(output.status.success(), "{report}");
+}
+
 /// Reports `trial` as ignored unless all of `tools` are installed.
 pub fn needing(tools: &[&str], trial: Trial) -> Trial {
     let need = |trial, tool: &&str| skip_unless(has_tool(tool), &format!("{tool} is not installed"), trial);

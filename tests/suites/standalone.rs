@@ -5,7 +5,7 @@ use std::process::Command;
 
 use dartscope_tests::{
     Sample, clones, dart_vm, dartscope, needing, needing_clones, needing_dart_vm, needing_parser, output_of,
-    parser_path, project_root, trial,
+    parser_path, project_root, run_check, trial,
 };
 use libtest_mimic::Trial;
 
@@ -121,8 +121,5 @@ fn gaps([sample]: [Sample; 1]) {
 fn score(sample: Sample, arguments: &[&str]) {
     let mut command = Command::new(project_root().join("tests/tools/standalone/score"));
     command.env("PYTHONPATH", parser_path()).args(arguments).arg("--bin").arg(dartscope().get_program());
-    let output = command.arg(sample.path()).output().unwrap();
-    let report = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    println!("{report}");
-    assert!(output.status.success(), "{report}");
+    run_check(command.arg(sample.path()));
 }

@@ -4,7 +4,7 @@ use std::os::unix::fs::symlink;
 use std::path::Path;
 use std::process::Command;
 
-use dartscope_tests::{Sample, dartscope, needing, on_linux_x64, output_of, project_root, trial};
+use dartscope_tests::{Sample, dartscope, needing, on_linux_x64, output_of, project_root, run_check, trial};
 use libtest_mimic::Trial;
 
 /// Each architecture, with and without register arguments, and the newest format. Only the last has compressed
@@ -33,11 +33,7 @@ pub fn trials() -> Vec<Trial> {
 
 fn score(sample: &Path, options: &[&str]) {
     let mut command = Command::new(project_root().join("tests/tools/score"));
-    let output =
-        command.arg("--bin").arg(dartscope().get_program()).args(options).arg(sample).output().unwrap();
-    let report = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    println!("{report}");
-    assert!(output.status.success(), "{report}");
+    run_check(command.arg("--bin").arg(dartscope().get_program()).args(options).arg(sample));
 }
 
 /// `score` looks for the record beside the sample, so both are put in a folder of the test's own.

@@ -4,7 +4,7 @@ use std::process::Command;
 
 use dartscope_tests::{
     Sample, clones, dartscope, needing, needing_clones, needing_parser, on_linux_x64, parser_path,
-    project_root, trial,
+    project_root, run_check, trial,
 };
 use libtest_mimic::Trial;
 
@@ -32,8 +32,5 @@ fn score(sample: Sample, measures: &str) {
     let mut command = Command::new(project_root().join("tests/tools/source-score"));
     command.env("PYTHONPATH", parser_path());
     command.arg("--git").arg(clones()).arg("--bin").arg(dartscope().get_program());
-    let output = command.args(["--only", measures, "--floor", ARGUMENTS_FLOOR, sample.id]).output().unwrap();
-    let report = String::from_utf8_lossy(&[output.stdout, output.stderr].concat()).into_owned();
-    println!("{report}");
-    assert!(output.status.success(), "{report}");
+    run_check(command.args(["--only", measures, "--floor", ARGUMENTS_FLOOR, sample.id]));
 }
