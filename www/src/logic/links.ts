@@ -26,6 +26,11 @@ export function numberIn(link: Link | undefined, ...kinds: string[]): number | u
   return Number.isSafeInteger(number) && number >= 0 ? number : undefined;
 }
 
+/** The places in code that these bookmarks are on. */
+export function addressesIn(bookmarks: Record<Link, string>): number[] {
+  return Object.keys(bookmarks).flatMap((link) => numberIn(link, "at", "fn") ?? []);
+}
+
 const among =
   (...kinds: string[]) =>
   (link: Link): boolean =>

@@ -6,15 +6,12 @@ import type { Constant, Link } from "../engine/model.ts";
 import { counted } from "../logic/format.ts";
 import { closeCard, dialog } from "../state/overlays.ts";
 import { Choices } from "../ui/choices.tsx";
-import { TakeText } from "../ui/copy.tsx";
+import { MOST_SHOWN, TakeText } from "../ui/copy.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { useAnswer } from "../ui/hooks.ts";
 
 const FORMS = ["Dart", "hex", "base64"] as const;
 type Form = (typeof FORMS)[number];
-
-/** A browser is slow to lay out more. */
-const MOST_SHOWN = 200_000;
 
 function remarkOn({ cut, hex }: Constant, text: string): string {
   if (cut) return "It is too large to be written whole.";

@@ -4,7 +4,7 @@ import type { JSX } from "preact";
 import { useEffect, useRef, useState } from "preact/hooks";
 import { download, stemOf } from "../logic/files.ts";
 import { messageOf } from "../logic/format.ts";
-import { numberIn } from "../logic/links.ts";
+import { addressesIn } from "../logic/links.ts";
 import { code } from "../state/code.ts";
 import { closeCard, dialog } from "../state/overlays.ts";
 import { type Opened, opened } from "../state/session.ts";
@@ -22,9 +22,7 @@ interface Offer {
 
 function offers({ notebook }: Opened): Offer[] {
   const facts = code.value?.facts;
-  const bookmarks = Object.keys(notebook.notes.value.bookmarks).flatMap(
-    (link) => numberIn(link, "at", "fn") ?? [],
-  );
+  const bookmarks = addressesIn(notebook.notes.value.bookmarks);
   const script = "A script that adds names and comments";
   const frida = (title: string, what: string, addresses: number[]): Offer => ({
     format: "frida",

@@ -4,10 +4,10 @@ import type { JSX } from "preact";
 import { useState } from "preact/hooks";
 import type { Standalone } from "../engine/model.ts";
 import { counted } from "../logic/format.ts";
-import { numberIn } from "../logic/links.ts";
+import { addressesIn } from "../logic/links.ts";
 import { closeCard, dialog } from "../state/overlays.ts";
 import { opened } from "../state/session.ts";
-import { TakeText } from "../ui/copy.tsx";
+import { MOST_SHOWN, TakeText } from "../ui/copy.tsx";
 import { Dialog } from "../ui/dialog.tsx";
 import { useAnswer } from "../ui/hooks.ts";
 import { IconButton } from "../ui/icon.tsx";
@@ -16,14 +16,6 @@ interface Target {
   name: string;
   address?: number;
   classId?: number;
-}
-
-/** A browser is slow to lay out more. */
-const MOST_SHOWN = 200_000;
-
-function bookmarkedAddresses(): number[] {
-  const links = Object.keys(opened.value?.notebook.notes.value.bookmarks ?? {});
-  return links.flatMap((link) => numberIn(link, "at", "fn") ?? []);
 }
 
 function remarkOn({ text, gaps }: Standalone): string {
@@ -37,7 +29,7 @@ function remarkOn({ text, gaps }: Standalone): string {
 
 function TakeOutDialog({ name, address, classId }: Target): JSX.Element {
   const [withBookmarks, setWithBookmarks] = useState(false);
-  const bookmarks = bookmarkedAddresses();
+  const bookmarks = addressesIn(opened.value?.notebook.notes.value.bookmarks ?? {});
   const addresses = [...(address === undefined ? [] : [address]), ...(withBookmarks ? bookmarks : [])];
   const { value: file, error } = useAnswer(
     (client) => client.standalone(addresses, classId === undefined ? [] : [classId]),

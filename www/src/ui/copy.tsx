@@ -9,6 +9,9 @@ interface TakeTextProps {
   remark: string;
 }
 
+/** Of a text that can be taken, a dialog shows this many characters. A browser is slow to lay out more. */
+export const MOST_SHOWN = 200_000;
+
 export const CLIPBOARD_REFUSED = "The browser refused the clipboard. Save it as a file instead.";
 
 /** Gives a way to copy `text`, and whether that worked if it has been tried. */
