@@ -14,6 +14,9 @@ pub trait Order<T> {
     /// For a key that is costly to make.
     fn order_by_cached_key<K: Ord>(&mut self, key: impl Fn(&T) -> K);
 
+    /// Several times as fast on a long list.
+    fn order_by_number(&mut self, key: impl Fn(&T) -> u32);
+
     fn order_by_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
         self.order_by(|one, other| key(one).cmp(&key(other)));
     }
@@ -33,6 +36,12 @@ impl<T> Order<T> for [T] {
         }
     }
 
+    fn order_by_number(&mut self, key: impl Fn(&T) -> u32) {
+        if !self.is_sorted_by_key(&key) {
+            rearrange(self, sources_by_number(self.iter().map(|item| key(item).into()).collect()));
+        }
+    }
+
     fn order_by_cached_key<K: Ord>(&mut self, key: impl Fn(&T) -> K) {
         let keys: Vec<_> = self.iter().map(key).collect();
         rearrange(self, sources(keys.len(), &|one, other| keys[one].cmp(&keys[other])));
@@ -41,7 +50,7 @@ impl<T> Order<T> for [T] {
 
 #[inline(never)]
 fn order<T>(items: &mut [T], compare: &dyn Fn(&T, &T) -> Ordering) {
-    if items.len() > FEW {
+    if items.len() > FEW && !items.is_sorted_by(|one, other| compare(one, other).is_le()) {
         return rearrange(items, sources(items.len(), &|one, other| compare(&items[one], &items[other])));
     }
     for mut at in 1..items.len() {
@@ -59,6 +68,15 @@ fn sources(count: usize, compare: &dyn Fn(usize, usize) -> Ordering) -> Vec<usiz
     let mut sources: Vec<_> = (0..count).collect();
     sources.sort_by(|&one, &other| compare(one, other));
     sources
+}
+
+/// The same for numbers of 32 bits. Each takes its index as a lower half, which keeps equal ones in order.
+#[inline(never)]
+#[allow(clippy::disallowed_methods)]
+fn sources_by_number(mut numbers: Vec<u64>) -> Vec<usize> {
+    numbers.iter_mut().zip(0..).for_each(|(number, index)| *number = *number << 32 | index);
+    numbers.sort_unstable();
+    numbers.into_iter().map(|number| number as u32 as usize).collect()
 }
 
 fn rearrange<T>(items: &mut [T], mut sources: Vec<usize>) {
@@ -87,11 +105,12 @@ mod tests {
         #[test]
         #[allow(clippy::disallowed_methods)]
         fn agrees_with_the_standard_stable_sort(items in prop::collection::vec((0..8u8, any::<u8>()), 0..40)) {
-            let [mut expected, mut plain, mut cached] = [(); 3].map(|()| items.clone());
+            let [mut expected, mut plain, mut cached, mut numbered] = [(); 4].map(|()| items.clone());
             expected.sort_by_key(|item| item.0);
             plain.order_by_key(|item| item.0);
             cached.order_by_cached_key(|item| item.0);
-            prop_assert_eq!((&plain, &cached), (&expected, &expected));
+            numbered.order_by_number(|item| item.0.into());
+            prop_assert_eq!([&plain, &cached, &numbered], [&expected; 3]);
         }
     }
 }

@@ -1,6 +1,7 @@
 //! What is known about the class of a value.
 
 use alloc::vec::Vec;
+use core::cell::OnceCell;
 
 use super::{Parameter, Returns};
 use crate::analysis::Analyzer;
@@ -48,7 +49,8 @@ pub struct Classes<'a> {
     f: &'a Function,
     parameters: &'a [Parameter],
     this: Option<ClassId>,
-    tree: Dominators,
+    /// Many functions never need it.
+    tree: OnceCell<Dominators>,
     /// Ordered by value.
     facts: Vec<Fact>,
 }
@@ -80,7 +82,7 @@ impl<'a> Classes<'a> {
             f,
             parameters: &context.parameters.list,
             this,
-            tree: f.dominators(),
+            tree: OnceCell::new(),
             facts: Vec::new(),
         };
         for &block in &f.order {
@@ -92,6 +94,10 @@ impl<'a> Classes<'a> {
         classes
     }
 
+    fn tree(&self) -> &Dominators {
+        self.tree.get_or_init(|| self.f.dominators())
+    }
+
     fn by_use(&self, value: Value, block: BlockId) -> Option<Fact> {
         let (f, analyzer, program) = (self.f, self.analyzer, &self.analyzer.program);
         // The quick tests that step around a cast, or around growing a list, are already about that class.
@@ -99,14 +105,14 @@ impl<'a> Classes<'a> {
             if let [only] = f[block].predecessors[..] {
                 only
             } else {
-                self.tree.parent(block.0).map_or(block, BlockId)
+                self.tree().parent(block.0).map_or(block, BlockId)
             }
         };
         let is_alone = || {
             f[block].values.iter().filter(|&&other| f.op(other).is_needed()).count() == 1
                 && f[block].successors.len() == 1
         };
-        if f.op(value) == Op::Cast {
+        if f.op(value).is(Op::Cast) {
             let known = of_type(program, f.object(f.arg(value, 1))?)?;
             let is_own_test = || {
                 f.branch(before())
@@ -164,7 +170,7 @@ impl<'a> Classes<'a> {
         let own = self.facts[self.facts.partition_point(|fact| fact.value < value)..].iter().take(MOST_FACTS);
         let holding = own
             .take_while(|fact| fact.value == value)
-            .filter(|fact| self.tree.dominates(fact.block.0, block.0));
+            .filter(|fact| self.tree().dominates(fact.block.0, block.0));
         let precision = |known: &KnownClass| {
             (matches!(known, Exactly(_)), self.analyzer.program.ancestry(known.class()).count())
         };

@@ -76,7 +76,7 @@ impl Representations {
         let is_used = f.surely_used();
         for &value in &f.live {
             all.add(f, value, evidence_for(by_operation(f, value)));
-            if is_used[value.index()] || f.op(value) != Op::Phi {
+            if is_used[value.index()] || !f.is_phi(value) {
                 all.learn(f, value);
             }
         }
@@ -158,7 +158,7 @@ impl Representations {
             0 if evidence & (LIKELY_TAGGED | USUALLY_TAGGED) != 0 => Representation::Tagged,
             0 => Representation::Unknown,
             // The evidence disagrees, so only a phi's own operands count.
-            _ if f.op(value) == Op::Phi => {
+            _ if f.is_phi(value) => {
                 let own = f[value].args.iter().map(|&operand| by_operation(f, operand));
                 own.reduce(|one, other| if other == Representation::Raw { other } else { one.or(other) })
                     .unwrap_or_default()

@@ -381,7 +381,7 @@ fn merged_values(f: &Function, value: Value) -> Args {
     let mut all = Args::from_slice(&[value]);
     for next in 0..MOST_MERGED {
         let Some(&value) = all.get(next) else { break };
-        for &operand in f[value].args.iter().filter(|_| f.op(value) == Op::Phi).take(MOST_MERGED) {
+        for &operand in f[value].args.iter().filter(|_| f.is_phi(value)).take(MOST_MERGED) {
             all.extend((!all.contains(&operand)).then_some(operand));
         }
     }

@@ -119,19 +119,25 @@ impl Function {
     /// For each value, whether it is needed by more than being in a register at a call or a return.
     pub fn surely_used(&self) -> Vec<bool> {
         let mut used = alloc::vec![false; self.nodes.len()];
-        let mut pending: Vec<_> = self.order.iter().map(|&block| self[block].operand).collect();
-        let mut roots: Vec<_> =
-            self.live.iter().copied().filter(|&value| self.op(value).is_needed()).collect();
-        roots.extend(self.live.iter().filter(|&&value| matches!(self.op(value), Op::Keep(_))));
-        let operands = |value: Value, pending: &mut Vec<Value>| match self.offered(value) {
-            Some(offered) => pending.extend(offered.stack.iter().chain([&offered.target])),
-            None if self.op(value) == (Op::Result { is_meant: false }) => pending.push(self.arg(value, 0)),
-            None => pending.extend(&self[value].args),
+        let mut pending = Vec::with_capacity(self.live.len());
+        let mut mark = |values: &[Value], pending: &mut Vec<Value>| {
+            for &value in values {
+                if !core::mem::replace(&mut used[value.index()], true) {
+                    pending.push(value);
+                }
+            }
         };
-        roots.into_iter().for_each(|root| operands(root, &mut pending));
+        let is_root = |op: Op| op.is_needed() || matches!(op, Op::Keep(_));
+        pending.extend(self.live.iter().filter(|&&value| is_root(self.op(value))));
+        self.order.iter().for_each(|&block| mark(&[self[block].operand], &mut pending));
         while let Some(value) = pending.pop() {
-            if !core::mem::replace(&mut used[value.index()], true) {
-                operands(value, &mut pending);
+            match (self.offered(value), self.op(value)) {
+                (Some(offered), _) => {
+                    mark(offered.stack, &mut pending);
+                    mark(&[offered.target], &mut pending);
+                }
+                (None, Op::Result { is_meant: false }) => mark(&[self.arg(value, 0)], &mut pending),
+                (None, _) => mark(&self[value].args, &mut pending),
             }
         }
         used

@@ -49,12 +49,19 @@ impl Function {
 
     /// A floating value of up to three operands, in its simplest form.
     pub fn pure(&mut self, op: Op, args: &[Value]) -> Value {
-        let args: Args = args.iter().map(|&arg| self.resolve(arg)).collect();
+        let mut args = Args::from_slice(args);
+        args.iter_mut().for_each(|arg| *arg = self.resolve(*arg));
         self.simplified(op, &args).unwrap_or_else(|| self.share(op, &args))
     }
 
     pub fn number(&mut self, number: i64) -> Value {
-        self.leaf(Op::Int(number))
+        let Some(at) = usize::try_from(number).ok().filter(|&at| at < self.small_numbers.len()) else {
+            return self.leaf(Op::Int(number));
+        };
+        if self.small_numbers[at] == Value::UNKNOWN {
+            self.small_numbers[at] = self.leaf(Op::Int(number));
+        }
+        self.resolve(self.small_numbers[at])
     }
 
     pub fn binary(&mut self, op: Binary, lhs: Value, rhs: Value) -> Value {
@@ -140,17 +147,12 @@ impl Function {
         self.replace(value, Value::UNKNOWN);
     }
 
-    /// Brings a floating value up to date with replacements of its operands. True if that changed it.
-    pub fn refresh(&mut self, value: Value) -> bool {
-        let args = &self[value].args;
-        if args.iter().all(|&arg| self.replacements[arg.index()] == arg) {
-            return false;
-        }
-        let (op, args) = (self.op(value), args.clone());
+    /// Brings a floating value up to date with replacements of its operands.
+    pub(super) fn refresh(&mut self, value: Value) {
+        let (op, args) = (self.op(value), Args::from_slice(&self[value].args));
         self.at = self[value].at;
         let fresh = self.pure(op, &args);
         self.replace(value, fresh);
-        true
     }
 
     /// For each value, the live ones that have it as an operand. An exit's use is not among them.

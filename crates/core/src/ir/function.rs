@@ -137,6 +137,9 @@ pub struct Function {
     pub at: u32,
     pub(super) replacements: Vec<Value>,
     pub(super) floating: HashMap<(Op, [Value; 3]), Value>,
+    /// The small numbers among those, which are asked for the most. Unknown until then.
+    pub(super) small_numbers: [Value; 16],
+    pub(super) walk: super::liveness::Walk,
 }
 
 impl Index<Value> for Function {
@@ -191,6 +194,8 @@ impl Function {
             at: 0,
             replacements: Vec::with_capacity(instructions + 32),
             floating: HashMap::with_capacity(instructions / 2 + 24),
+            small_numbers: Default::default(),
+            walk: Default::default(),
         };
         function.leaf(Op::Unknown);
         function
@@ -210,7 +215,7 @@ impl Function {
     /// The operands of a value, if it is this operation.
     #[inline]
     pub fn operands<const N: usize>(&self, value: Value, op: Op) -> Option<[Value; N]> {
-        (self.op(value) == op && self[value].args.len() == N)
+        (self.op(value).is(op) && self[value].args.len() == N)
             .then(|| core::array::from_fn(|at| self.arg(value, at)))
     }
 
@@ -234,9 +239,15 @@ impl Function {
         if let Op::Call(index) = self.op(value) { Some(&self.calls[index as usize]) } else { None }
     }
 
+    #[inline]
+    pub fn is_phi(&self, value: Value) -> bool {
+        matches!(self.op(value), Op::Phi)
+    }
+
+    #[inline]
     pub fn phis(&self, block: BlockId) -> &[Value] {
         let values = &self[block].values;
-        &values[..values.iter().position(|&value| self.op(value) != Op::Phi).unwrap_or(values.len())]
+        &values[..values.iter().position(|&value| !self.is_phi(value)).unwrap_or(values.len())]
     }
 
     /// What a phi is when control comes from `from`.
@@ -249,7 +260,9 @@ impl Function {
 
     /// The pinned values of all blocks, in order.
     pub fn pinned(&self) -> Vec<Value> {
-        self.order.iter().flat_map(|&block| self[block].values.iter().copied()).collect()
+        let mut pinned = Vec::with_capacity(self.live.len());
+        self.order.iter().for_each(|&block| pinned.extend_from_slice(&self[block].values));
+        pinned
     }
 
     /// Whether a value is computed from one that passes, without going through memory or a phi.
@@ -265,6 +278,11 @@ impl Function {
             }
         }
         false
+    }
+
+    #[inline]
+    pub fn is_replaced(&self, value: Value) -> bool {
+        self.replacements[value.index()] != value
     }
 
     /// The value that stands for this one after all replacements.

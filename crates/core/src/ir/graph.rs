@@ -15,7 +15,9 @@ pub fn reverse_postorder(
     entry: u32,
     successor: impl Fn(u32, usize) -> Option<u32>,
 ) -> Vec<u32> {
-    let (mut seen, mut order, mut stack) = (vec![false; count], Vec::with_capacity(count), vec![(entry, 0)]);
+    let (mut seen, mut order) = (vec![false; count], Vec::with_capacity(count));
+    let mut stack = Vec::with_capacity(count);
+    stack.push((entry, 0));
     seen[entry as usize] = true;
     while let Some((node, visited)) = stack.last_mut() {
         match successor(*node, *visited) {
@@ -168,9 +170,13 @@ impl Loops {
 
 impl Function {
     /// A block's edges, with the exception edge first so that a handler comes after what it covers.
+    #[inline]
     fn successor(&self, block: u32, position: usize) -> Option<u32> {
         let block = &self.blocks[block as usize];
-        block.handler.iter().chain(&block.successors).nth(position).map(|next| next.0)
+        match (block.handler, position) {
+            (Some(handler), 0) => Some(handler.0),
+            (handler, _) => Some(block.successors.get(position - usize::from(handler.is_some()))?.0),
+        }
     }
 
     pub fn reachable_blocks(&self) -> Vec<BlockId> {

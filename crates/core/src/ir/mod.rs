@@ -13,6 +13,7 @@ mod editing;
 pub mod evaluate;
 mod function;
 mod graph;
+mod liveness;
 mod op;
 mod operators;
 mod range;

@@ -330,6 +330,12 @@ pub enum Effect {
 impl Op {
     pub const NAMED_FIELD: u8 = 4;
 
+    /// The same as `==`, which is too long to be inlined. Most comparisons end at the first test.
+    #[inline(always)]
+    pub fn is(self, other: Op) -> bool {
+        core::mem::discriminant(&self) == core::mem::discriminant(&other) && self == other
+    }
+
     pub fn is_constant(self) -> bool {
         use Op::*;
         matches!(self, Int(_) | Word(_) | Double(_) | Null | Bool(_) | Object(_) | Instantiated(_))

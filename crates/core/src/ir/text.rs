@@ -116,7 +116,7 @@ impl fmt::Display for Function {
             for &value in &block.values {
                 write!(f, "\n  {} = {}", printer.operand(value, 0), printer.op(value))?;
                 let mut args: Vec<_> = self[value].args.iter().enumerate().collect();
-                if self.op(value) == Op::Phi {
+                if self.is_phi(value) {
                     args.order_by_key(|&(position, _)| block.predecessors.get(position).copied());
                 }
                 args.iter().try_for_each(|&(_, &arg)| write!(f, " {}", printer.operand(arg, 0)))?;

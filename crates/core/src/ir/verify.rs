@@ -40,7 +40,7 @@ impl Function {
                 require(self[value].block == Some(id), id, "a value is in the wrong block")?;
                 let is_whole =
                     position < self.phis(id).len() && self[value].args.len() == block.predecessors.len();
-                require(self.op(value) != Op::Phi || is_whole, id, "a phi does not match the predecessors")?;
+                require(!self.is_phi(value) || is_whole, id, "a phi does not match the predecessors")?;
                 positions[value.index()] = Some((id, position));
             }
         }

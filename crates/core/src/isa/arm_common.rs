@@ -54,6 +54,7 @@ pub(super) fn lift_words(
     instructions.clear();
     ops.clear();
     let (words, rest) = code.as_chunks::<4>();
+    ops.reserve(words.len() + words.len() / 2);
     instructions.extend(words.iter().enumerate().map(|(index, word)| {
         let (offset, start) = (index * 4, ops.len() as u32);
         let lifted = lift(u32::from_le_bytes(*word), address.wrapping_add(offset as u64), &mut Emitter(ops));

@@ -164,7 +164,9 @@ impl Lifter<'_> {
         }
         for location in 0..self.state.len() {
             let first = self.state[location] & !FOR_CALLEE;
-            if first == 0 {
+            let is_same =
+                |state: &Range<usize>| self.joins.saved[state.clone()].get(location) == Some(&first);
+            if first == 0 || !is_loop && states.iter().all(is_same) {
                 continue;
             }
             let held = states

@@ -167,6 +167,10 @@ impl Markup {
         self.text.len()
     }
 
+    pub(crate) fn span_count(&self) -> usize {
+        self.pieces.len()
+    }
+
     /// Appends a span whose text `write` adds. That text has to be safe to show.
     #[inline]
     pub(crate) fn span(

@@ -12,6 +12,9 @@ use crate::ir::{Access, Function, Op, Representation, Value};
 use crate::program::{ClassId, Program};
 
 pub fn run(f: &mut Function, context: &mut Context) -> bool {
+    if !f.live.iter().any(|&value| matches!(f.op(value), Op::Load(_) | Op::Store(_))) {
+        return false;
+    }
     let (program, classes) = (&context.analyzer.program, Classes::new(f, context));
     let describe = |value: Value| {
         let (Op::Load(access) | Op::Store(access)) = f.op(value) else { return None };

@@ -12,16 +12,23 @@ use crate::ir::{Args, Callee, Function, Known, Op, Representation, Unary, Value}
 use crate::snapshot::ObjectId;
 
 pub fn run(f: &mut Function, context: &mut Context) -> bool {
-    let analyzer = context.analyzer;
     let calls: Vec<_> = f.pinned().into_iter().filter(|&value| f.offered(value).is_some()).collect();
     context.members.resize(f.calls.len(), Vec::new());
-    let held = Representations::new(f);
+    let has_calls = !calls.is_empty();
+    if has_calls {
+        bind_calls(f, context, &calls);
+    }
+    settle_types_and_results(f, context.result) || has_calls
+}
+
+fn bind_calls(f: &mut Function, context: &mut Context, calls: &[Value]) {
+    let (analyzer, held) = (context.analyzer, Representations::new(f));
     if calls.iter().any(|&call| f.call(call).is_some_and(|call| matches!(call.callee, Callee::Virtual(_)))) {
         let classes = Classes::new(f, context);
         let narrowing = Narrowing {
             analyzer,
             f,
-            calls: &calls,
+            calls,
             code: context.code,
             classes: &classes,
             held: &held,
@@ -71,6 +78,10 @@ pub fn run(f: &mut Function, context: &mut Context) -> bool {
             f.replace(value, vector);
         }
     }
+}
+
+fn settle_types_and_results(f: &mut Function, result: Representation) -> bool {
+    let mut changed = false;
     for value in f.live.clone() {
         match f.op(value) {
             // Only type arguments that are known are shown, so the others need not be computed.
@@ -82,14 +93,14 @@ pub fn run(f: &mut Function, context: &mut Context) -> bool {
             }
             Op::Result { .. } => {
                 let (low, high) = (f.arg(value, 0), f.arg(value, 1));
-                let whole =
-                    if context.result == Representation::Raw { f.pure(Op::Pair, &[low, high]) } else { low };
+                let whole = if result == Representation::Raw { f.pure(Op::Pair, &[low, high]) } else { low };
                 f.replace(value, whole);
             }
-            _ => {}
+            _ => continue,
         }
+        changed = true;
     }
-    true
+    changed
 }
 
 /// The type arguments that a vector stands for; null unless they are constant but for type parameters.

@@ -25,7 +25,7 @@ pub fn run(f: &mut Function) -> bool {
             for keep in f[failure].values.clone() {
                 if let Op::Keep(cell) = f.op(keep) {
                     let kept = f.arg(keep, 0);
-                    let is_own_phi = f.op(kept) == Op::Phi && f[kept].block == Some(failure);
+                    let is_own_phi = f.is_phi(kept) && f[kept].block == Some(failure);
                     f.append(
                         checked,
                         Op::Keep(cell),

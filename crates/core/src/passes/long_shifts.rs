@@ -19,7 +19,7 @@ pub fn run(f: &mut Function) -> bool {
 
 /// The shift that a phi has on one edge, if on the others it has what that shift gives for a large count.
 fn guarded_shift(f: &Function, phi: Value) -> Option<Value> {
-    let block = f[phi].block.filter(|_| f.op(phi) == Op::Phi)?;
+    let block = f[phi].block.filter(|_| f.is_phi(phi))?;
     let operands = || f[phi].args.iter().map(|&operand| f.resolve(operand));
     let is_variable_shift = |value: Value| {
         matches!(f.op(value), Op::Binary(Binary::Shl | Binary::Sar | Binary::Shr))

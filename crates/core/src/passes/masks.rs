@@ -15,14 +15,14 @@ const ROUNDS: usize = 8;
 pub fn run(f: &mut Function) -> bool {
     let masked = |&value: &Value| {
         let (of, mask) = f.with_constant(value, Binary::And)?;
-        (mask == 0xffff_ffff && f.op(of) == Op::Phi).then_some((value, of))
+        (mask == 0xffff_ffff && f.is_phi(of)).then_some((value, of))
     };
     let masks: Vec<_> = f.live.iter().filter_map(masked).collect();
     if masks.is_empty() {
         return false;
     }
     // Every phi is taken to be narrow until one of its operands is not.
-    let mut narrow: HashSet<_> = f.live.iter().copied().filter(|&value| f.op(value) == Op::Phi).collect();
+    let mut narrow: HashSet<_> = f.live.iter().copied().filter(|&value| f.is_phi(value)).collect();
     let is_settled = (0..ROUNDS).any(|_| {
         let before = narrow.clone();
         narrow.retain(|&phi| f[phi].args.iter().all(|&arg| before.contains(&arg) || f.fits(arg, 32, false)));

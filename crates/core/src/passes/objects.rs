@@ -44,7 +44,8 @@ fn uses_of_allocations(f: &Function) -> Grouped<(BlockId, u32, Value)> {
     for &value in &f.live {
         if matches!(f.op(value), Op::Allocate(_)) {
             sources[value.index()].push(value);
-        } else if f[value].block.is_none() {
+        } else if f[value].block.is_none() && f[value].args.iter().any(|arg| !sources[arg.index()].is_empty())
+        {
             let mut all: Args = f[value].args.iter().flat_map(|arg| sources[arg.index()].clone()).collect();
             all.order();
             all.dedup();
@@ -60,7 +61,7 @@ fn uses_of_allocations(f: &Function) -> Grouped<(BlockId, u32, Value)> {
             for (index, &arg) in f[user].args.iter().enumerate() {
                 add(
                     arg,
-                    if f.op(user) == Op::Phi {
+                    if f.is_phi(user) {
                         (f[block].predecessors[index], u32::MAX, user)
                     } else {
                         (block, position, user)

@@ -44,7 +44,7 @@ fn if_all_are_passed(f: &Function, condition: Value) -> Option<bool> {
 fn note_defaults(f: &mut Function) {
     let tree = f.dominators();
     for phi in f.pinned() {
-        let Some(join) = f[phi].block.filter(|_| f.op(phi) == Op::Phi) else { continue };
+        let Some(join) = f[phi].block.filter(|_| f.is_phi(phi)) else { continue };
         let passed = f[phi].args.iter().find_map(|&operand| parameter_in(f, operand));
         let Some((parameter, held)) = passed else { continue };
         let (Op::Unpacked(index), Some(loaded)) = (f.op(parameter), f[parameter].block) else { continue };

@@ -50,11 +50,12 @@ fn untag(f: &mut Function, result: Representation) -> bool {
         pass.f.at = pass.f[value].at;
         pass.forms[value.index()] = pass.forms_of(value);
     }
-    let wanted: Vec<Vec<_>> = live.iter().map(|&value| pass.wanted(value)).collect();
-    for (&value, wanted) in live.iter().zip(wanted) {
-        for (position, held) in wanted.into_iter().enumerate() {
-            pass.f[value].args[position] = pass.as_held(pass.f[value].args[position], held);
-        }
+    let mut wanted = Vec::with_capacity(2 * live.len());
+    for &value in live.iter().filter(|&&value| pass.f[value].block.is_some()) {
+        wanted.extend((0..pass.f[value].args.len()).map(|at| (value, at, pass.wanted(value, at))));
+    }
+    for (value, position, held) in wanted {
+        pass.f[value].args[position] = pass.as_held(pass.f[value].args[position], held);
     }
     for block in pass.f.order.clone() {
         let held = match pass.f[block].exit {
@@ -104,11 +105,11 @@ impl Untagger<'_> {
         self.f.leaf(if bits != 0 && bits & 1 == 0 && fits { Op::Word(bits) } else { Op::Int(bits) })
     }
 
-    /// How a pinned value takes each of its operands.
-    fn wanted(&self, value: Value) -> Vec<Representation> {
+    /// How a pinned value takes an operand.
+    fn wanted(&self, value: Value, position: usize) -> Representation {
         use Representation::{Raw, Tagged};
         let (f, count) = (&*self.f, self.f[value].args.len());
-        let of = |position: usize| match f.op(value) {
+        match f.op(value) {
             Op::Phi => self.held.of(f, value),
             Op::Keep(_) => self.held.of_cell(f, value),
             Op::Call(index) => f.calls[index as usize].held.get(position).copied().unwrap_or_default(),
@@ -120,8 +121,7 @@ impl Untagger<'_> {
             Op::SetPoolSlot(_) => Representation::Unknown,
             Op::Allocate(Allocation::Fresh) => Raw,
             _ => Tagged,
-        };
-        (0..if f[value].block.is_some() { count } else { 0 }).map(of).collect()
+        }
     }
 
     fn tagged(&mut self, object: Value) -> Forms {

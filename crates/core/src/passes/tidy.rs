@@ -8,9 +8,7 @@
 //! ```
 
 use alloc::vec;
-use alloc::vec::Vec;
 
-use crate::collections::Order;
 use crate::ir::{BlockId, Exit, Function, Op, Value};
 
 /// Each round frees one more level of nested dead tests.
@@ -22,18 +20,34 @@ pub fn run(f: &mut Function) {
     for round in 1.. {
         drop_unreachable(f);
         while simplify_phis(f) {}
-        let is_stale = collect_live(f) | simplify_cells(f);
+        let is_stale = f.collect_live() | (f.has_cells() && simplify_cells(f));
         if round == ROUNDS {
-            while collect_live(f) {}
+            while f.collect_live() {}
             return;
         }
-        if !(simplify_edges(f) | join_blocks(f) | is_stale) {
+        if !(simplify_graph(f) | is_stale) {
             return;
         }
     }
 }
 
+/// True if a test went, which can leave values dead. Moving edges and joining blocks cannot.
+fn simplify_graph(f: &mut Function) -> bool {
+    for _ in 0..ROUNDS {
+        match (simplify_edges(f), join_blocks(f)) {
+            (Edges::Fewer, _) => break,
+            (Edges::Same, false) => return false,
+            _ => drop_unreachable(f),
+        }
+    }
+    true
+}
+
 fn drop_unreachable(f: &mut Function) {
+    let entry = &f[BlockId::ENTRY];
+    if f.order.len() == 1 && entry.successors.is_empty() && entry.handler.is_none() {
+        return;
+    }
     f.order = f.reachable_blocks();
     let mut is_reached = vec![false; f.blocks.len()];
     f.order.iter().for_each(|block| is_reached[block.index()] = true);
@@ -95,102 +109,23 @@ fn simplify_cells(f: &mut Function) -> bool {
     changed
 }
 
-/// Finds the live values and drops the rest from their blocks. True if some were simplified on the way.
-fn collect_live(f: &mut Function) -> bool {
-    let (mut roots, mut keeps) = (Vec::with_capacity(f.live.len()), Vec::new());
-    for &block in f.order.iter().rev() {
-        roots.push(f[block].operand);
-        for &value in f[block].values.iter().rev().filter(|&&value| f.resolve(value) == value) {
-            match f.op(value) {
-                Op::Keep(cell) => keeps.push((cell, value)),
-                op if op.is_needed() => roots.push(value),
-                _ => {}
-            }
-        }
-    }
-    keeps.order();
-    let mut live = core::mem::take(&mut f.live);
-    live.clear();
-    let (mut seen, mut stack, mut changed) =
-        (vec![false; f.nodes.len()], Vec::<(Value, usize)>::new(), false);
-    let (mut next, mut is_open) = (roots.pop(), vec![false; f.nodes.len()]);
-    loop {
-        if let Some(value) = next.take().map(|value| f.resolve(value))
-            && !core::mem::replace(&mut seen[value.index()], true)
-        {
-            match f.op(value) {
-                Op::Phi => roots.extend(&f[value].args),
-                Op::Caught(cell) => {
-                    let own = &keeps[keeps.partition_point(|&(other, _)| other < cell)..];
-                    roots.extend(own.iter().take_while(|&&(other, _)| other == cell).map(|&(_, keep)| keep));
-                }
-                _ => {}
-            }
-            is_open[value.index()] = true;
-            stack.push((value, if f.op(value) == Op::Phi { usize::MAX } else { 0 }));
-        }
-        let Some((value, visited)) = stack.last_mut() else {
-            next = roots.pop();
-            if next.is_none() {
-                break;
-            }
-            continue;
-        };
-        if let Some(&arg) = f[*value].args.get(*visited) {
-            (*visited, next) = (*visited + 1, Some(arg));
-            continue;
-        }
-        let value = *value;
-        stack.pop();
-        // Replacements can leave a value that is computed from itself, which would be refreshed for ever.
-        let is_circular =
-            f[value].block.is_none() && f[value].args.iter().any(|&arg| is_open[f.resolve(arg).index()]);
-        is_open[value.index()] = false;
-        if is_circular {
-            f.remove(value);
-            (changed, next) = (true, Some(Value::UNKNOWN));
-        } else if f[value].block.is_none() && f.refresh(value) {
-            seen.resize(f.nodes.len(), false);
-            is_open.resize(f.nodes.len(), false);
-            // Only what became simpler can leave something else dead.
-            let fresh = f.resolve(value);
-            changed |= f.op(fresh) != f.op(value)
-                || seen[fresh.index()]
-                || f[fresh].args.iter().any(|arg| !seen[arg.index()]);
-            next = Some(fresh);
-        } else {
-            live.push(value);
-        }
-    }
-    f.live = live;
-
-    for index in 0..f.order.len() {
-        let block = f.order[index];
-        let mut values = core::mem::take(&mut f[block].values);
-        values.retain(|&value| seen[value.index()] && f.resolve(value) == value);
-        for &value in &values {
-            for position in 0..f[value].args.len() {
-                let arg = f.arg(value, position);
-                changed |= core::mem::replace(&mut f[value].args[position], arg) != arg
-                    && f.op(value) == Op::Phi
-                    && f[arg].block.is_none();
-            }
-        }
-        (f[block].values, f[block].operand) = (values, f.resolve(f[block].operand));
-    }
-    changed
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Edges {
+    Same,
+    Moved,
+    Fewer,
 }
 
 /// Decides constant tests, and leads edges past empty blocks.
-fn simplify_edges(f: &mut Function) -> bool {
-    let mut changed = false;
+fn simplify_edges(f: &mut Function) -> Edges {
+    let mut edges = Edges::Same;
     for index in (0..f.order.len()).rev() {
         let block = f.order[index];
         if let Some((condition, then, otherwise)) = f.branch(block)
             && let Op::Bool(holds) = f.op(condition)
         {
             f.always_go(block, if holds { then } else { otherwise }, None);
-            changed = true;
+            edges = Edges::Fewer;
         }
         let mut position = 0;
         while let Some(&empty) = f[block].successors.get(position) {
@@ -207,11 +142,11 @@ fn simplify_edges(f: &mut Function) -> bool {
                 f[block].successors[position - 1] = to;
                 f.add_predecessor(to, block, empty);
                 f.remove_predecessor(empty, block);
-                changed = true;
+                edges = edges.max(Edges::Moved);
             } else if f[block].exit == Exit::Branch && f.arrive_alike(to, block, empty) {
                 let why = f.noise.get(f[empty].exit_at as usize).copied().flatten();
                 f.always_go(block, to, why.or(Some(crate::scan::Noise::Check)));
-                changed = true;
+                edges = Edges::Fewer;
             }
             if f[empty].predecessors.is_empty() {
                 f[empty].successors.clear();
@@ -220,7 +155,7 @@ fn simplify_edges(f: &mut Function) -> bool {
             }
         }
     }
-    changed
+    edges
 }
 
 /// Appends a block to its only predecessor, unless they throw to different places.

@@ -25,7 +25,7 @@ pub fn run(f: &mut Function) -> bool {
         f.replace(test, floating);
         let is_answer = |block: &BlockId| {
             f.blocks.get(block.index()).is_some_and(|answer| {
-                let is_bare = answer.values.iter().all(|&value| f.op(value) == Op::Phi);
+                let is_bare = answer.values.iter().all(|&value| f.is_phi(value));
                 answer.exit == Exit::Goto
                     && answer.successors == f[stub].successors
                     && is_bare
@@ -44,7 +44,7 @@ pub fn run(f: &mut Function) -> bool {
         if top < stub && f[top].exit == Exit::Branch && (top.0 + 1..stub.0).all(only_tests) {
             // The tests save the object and load it again, which leaves phis that agree.
             let same = |value: Value| {
-                if f.op(value) == Op::Phi && f[value].block == Some(stub) { f.arg(value, 0) } else { value }
+                if f.is_phi(value) && f[value].block == Some(stub) { f.arg(value, 0) } else { value }
             };
             if args.iter().all(|&arg| is_before(&same(f.resolve(arg)))) {
                 bypass(f, top, stub);

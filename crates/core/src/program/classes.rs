@@ -27,7 +27,11 @@ pub(super) struct Classes {
     /// By class id. A library's top-level class has an id far above these, and no instances.
     objects: Vec<ObjectId>,
     top_level: HashMap<u32, ObjectId>,
+    predefined: HashMap<&'static str, ClassId>,
     superclasses: Vec<Option<ClassId>>,
+    is_concrete: Vec<bool>,
+    /// A bit for each word of an instance that holds a raw number.
+    unboxed: Vec<u64>,
     subclasses: Grouped<ClassId>,
     implementers: OnceBox<Grouped<ClassId>>,
     subtypes: Vec<OnceBox<Vec<ClassId>>>,
@@ -60,7 +64,19 @@ impl Classes {
         }
         let edges =
             (0..).zip(&superclasses).filter_map(|(id, above)| Some(((*above)?.0 as usize, ClassId(id))));
+        let is_concrete = |&object: &ObjectId| {
+            !object.is_null() && heap.number(object, class::STATE) >> ABSTRACT_BIT & 1 == 0
+        };
+        let mut predefined = HashMap::new();
+        for (id, name) in (0..).map_while(|id| Some((id, snapshot.class_ids.name(id)?))) {
+            predefined.entry(name).or_insert(ClassId(id));
+        }
         Classes {
+            predefined,
+            is_concrete: objects.iter().map(is_concrete).collect(),
+            unboxed: (0..objects.len() as u32)
+                .map(|id| snapshot.unboxed.get(&id).copied().unwrap_or(0))
+                .collect(),
             subclasses: Grouped::new(objects.len(), edges),
             implementers: OnceBox::new(),
             subtypes: objects.iter().map(|_| OnceBox::new()).collect(),
@@ -102,7 +118,7 @@ impl Program {
 
     /// The class that the VM's source calls `name`.
     pub fn predefined_class(&self, name: &str) -> Option<ClassId> {
-        self.snapshot.class_ids.id(name).map(ClassId)
+        self.classes.predefined.get(name).copied()
     }
 
     /// The VM's name for a class that it predefines.
@@ -116,9 +132,17 @@ impl Program {
     }
 
     /// Whether it can have instances.
+    #[inline]
     pub fn is_concrete(&self, id: ClassId) -> bool {
-        let object = self.class_object(id);
-        !object.is_null() && self.heap().number(object, class::STATE) >> ABSTRACT_BIT & 1 == 0
+        self.classes.is_concrete.get(id.0 as usize) == Some(&true)
+    }
+
+    /// Whether an instance has a raw number at `offset`.
+    #[inline]
+    pub fn is_unboxed(&self, class: ClassId, offset: i32) -> bool {
+        let bitmap = self.classes.unboxed.get(class.0 as usize).copied().unwrap_or(0);
+        bitmap != 0
+            && bitmap.checked_shr((offset / self.layout.reference) as u32).is_some_and(|bits| bits & 1 == 1)
     }
 
     pub fn class_of_type(&self, id: ObjectId) -> Option<ClassId> {
@@ -169,7 +193,7 @@ impl Program {
                 }
             }
             let mut concrete: Vec<_> = found.into_iter().filter(|&class| self.is_concrete(class)).collect();
-            concrete.order();
+            concrete.order_by_number(|class| class.0);
             Box::new(concrete)
         };
         self.classes.subtypes.get(id.0 as usize).map_or(&[], |cell| cell.get_or_init(find))

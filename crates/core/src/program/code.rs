@@ -3,6 +3,7 @@
 use alloc::boxed::Box;
 use alloc::vec::Vec;
 
+use super::addresses::Addresses;
 use super::{ClassId, Program};
 use crate::Arch;
 use crate::collections::Grouped;
@@ -39,8 +40,7 @@ pub(super) struct CodeTable {
     roles: Vec<CodeRole>,
     /// The code object's owner first, then the other functions that share the code.
     functions: Grouped<ObjectId>,
-    /// Ordered by address, which the snapshots of one file need not be.
-    by_address: Vec<(u64, CodeId)>,
+    addresses: Addresses,
 }
 
 impl CodeTable {
@@ -75,10 +75,8 @@ impl CodeTable {
                 .then_some((index, function))
         }));
 
-        let mut by_address: Vec<_> =
-            (0..).zip(&snapshot.code).map(|(id, range)| (range.address, CodeId(id))).collect();
-        by_address.order();
-        CodeTable { functions: Grouped::new(roles.len(), pairs.iter().copied()), roles, by_address }
+        let addresses = Addresses::new(snapshot.code.iter().map(|range| range.address));
+        CodeTable { functions: Grouped::new(roles.len(), pairs.iter().copied()), roles, addresses }
     }
 }
 
@@ -89,7 +87,7 @@ impl Program {
 
     /// All code, in the order of its addresses.
     pub fn all_code(&self) -> impl ExactSizeIterator<Item = CodeId> + Clone + '_ {
-        self.code.by_address.iter().map(|&(_, id)| id)
+        self.code.addresses.starts.iter().map(|&(_, id)| id)
     }
 
     #[inline]
@@ -111,8 +109,7 @@ impl Program {
 
     /// The code that `address` is in.
     pub fn code_at(&self, address: u64) -> Option<CodeId> {
-        let after = self.code.by_address.partition_point(|&(start, _)| start <= address);
-        let (start, id) = self.code.by_address[after.checked_sub(1)?];
+        let (start, id) = self.code.addresses.last_at(address)?;
         (address - start < self.range(id).size.into()).then_some(id)
     }
 

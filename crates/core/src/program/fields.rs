@@ -108,12 +108,6 @@ impl Program {
         (1..crate::snapshot::limits::FIELDS).contains(&words).then(|| words * self.layout.reference)
     }
 
-    /// Whether an instance has a raw number at `offset`.
-    pub fn is_unboxed(&self, class: ClassId, offset: i32) -> bool {
-        let bitmap = self.snapshot.unboxed.get(&class.0).copied().unwrap_or(0);
-        bitmap.checked_shr((offset / self.layout.reference) as u32).is_some_and(|bits| bits & 1 == 1)
-    }
-
     /// The class, among `class` and those above it, that declares the field at `offset`.
     pub fn declaring_class(&self, class: ClassId, offset: i32) -> Option<ClassId> {
         self.ancestry(class)

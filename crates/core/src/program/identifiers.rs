@@ -15,7 +15,7 @@ const LONGEST_NAME: usize = 1024;
 /// Removes the `@` and digits that make a private name unique to its library.
 fn without_private_keys(name: Cow<'_, str>) -> Cow<'_, str> {
     let is_key = |rest: &str| rest.starts_with(|c: char| c.is_ascii_digit());
-    match (&name, name.split_once('@')) {
+    match (&name, memchr::memchr(b'@', name.as_bytes()).map(|at| (&name[..at], &name[at + 1..]))) {
         (_, None) => name,
         (&Cow::Borrowed(whole), Some((before, key)))
             if is_key(key) && key.bytes().all(|b| b.is_ascii_digit()) =>
@@ -63,8 +63,8 @@ impl Program {
     /// A string that is a name, escaped so that it is safe to show. Empty for any other object.
     pub fn verbatim(&self, id: ObjectId) -> Cow<'_, str> {
         let Some(text) = self.text(id) else { return "".into() };
-        if let Some(plain) = text.as_ascii().filter(|plain| plain.len() <= LONGEST_NAME) {
-            return escape::escaped(plain);
+        if let Some(plain) = (text.length() <= LONGEST_NAME).then(|| text.as_printable()).flatten() {
+            return plain.into();
         }
         let mut out = String::new();
         for c in text.chars().take(LONGEST_NAME) {

@@ -2,6 +2,7 @@
 
 #![allow(missing_docs)]
 
+mod addresses;
 mod classes;
 mod code;
 mod constants;

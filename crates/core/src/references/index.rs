@@ -91,7 +91,8 @@ impl Analyzer {
                 if let Target::Code(callee) = site.target { Some((callee, site.code)) } else { None }
             };
             let mut calls: Vec<_> = self.index_part(part).iter().filter_map(call).collect();
-            calls.order();
+            // The callers are in order already.
+            calls.order_by_number(|(callee, _)| callee.0);
             calls.dedup();
             Box::new(calls.into_boxed_slice())
         });

@@ -33,6 +33,12 @@ impl<'a> Text<'a> {
         if self.two_byte || !self.bytes.is_ascii() { None } else { str::from_utf8(self.bytes).ok() }
     }
 
+    /// The same, if it needs no escapes either.
+    pub fn as_printable(self) -> Option<&'a str> {
+        let is_printable = !self.two_byte && crate::text::escape::is_printable_ascii(self.bytes);
+        is_printable.then(|| str::from_utf8(self.bytes).ok())?
+    }
+
     /// Its characters; a surrogate without its partner is an `Err`.
     pub fn chars(self) -> impl Iterator<Item = Result<char, u16>> + use<'a> {
         let units = self.bytes.chunks_exact(1 + usize::from(self.two_byte)).map(|unit| match *unit {

@@ -126,18 +126,30 @@ fn join_check(earlier: &mut Vec<Expr>, statement: &mut Expr, locals: &mut [Local
 
 /// Moves what it can from the end of `earlier` into a statement.
 pub fn absorb(earlier: &mut Vec<Expr>, statement: &mut Expr, locals: &mut [Local], style: Style) {
-    let (mut between, mut misses) = (Footprint::default(), 0);
+    // `between` is of the last `passed` statements. It catches up only when something could move.
+    let (mut between, mut passed, mut misses) = (Footprint::default(), 0, 0);
     for index in (0..earlier.len()).rev() {
-        if move_into(&mut earlier[index], statement, &between, locals, style) {
-            earlier.remove(index);
-            continue;
+        if movable(&earlier[index], locals).is_some_and(|(local, _)| statement.reads(local)) {
+            earlier[index + 1..earlier.len() - passed].iter().for_each(|other| between.add(other, locals));
+            passed = misses;
+            if move_into(&mut earlier[index], statement, &between, locals, style) {
+                earlier.remove(index);
+                continue;
+            }
         }
         misses += 1;
         if misses > FARTHEST {
             break;
         }
-        between.add(&earlier[index], locals);
     }
+}
+
+/// The variable that a statement defines for a single use or checks, and what could stand in its place.
+fn movable<'a>(source: &'a Expr, locals: &[Local]) -> Option<(LocalId, &'a Expr)> {
+    let is_single =
+        |local: &Local| (local.kind, local.reads, local.assignments) == (LocalKind::Temporary, 1, 1);
+    let definition = source.assignment().filter(|(local, _)| is_single(&locals[local.index()]));
+    definition.or_else(|| Some((checked_local(source)?, source)))
 }
 
 fn move_into(
@@ -147,17 +159,9 @@ fn move_into(
     locals: &mut [Local],
     style: Style,
 ) -> bool {
-    let is_single = |local: LocalId| {
-        let local = &locals[local.index()];
-        (local.kind, local.reads, local.assignments) == (LocalKind::Temporary, 1, 1)
-    };
     let is_definition = matches!(source.kind, Kind::Assign(_));
-    let (local, value) = match (source.assignment(), checked_local(source)) {
-        (Some((local, value)), _) if is_single(local) => (local, value),
-        (_, Some(local)) if !between.reads.contains(&local) => (local, &*source),
-        _ => return false,
-    };
-    if !statement.reads(local) {
+    let Some((local, value)) = movable(source, locals) else { return false };
+    if checked_local(source).is_some() && between.reads.contains(&local) {
         return false;
     }
     let mut search =

@@ -89,7 +89,13 @@ impl Dart {
 
 impl fmt::Display for Dart {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.lines().try_for_each(|line| writeln!(f, "{:1$}{2}", "", line.indent, line.spans.text()))
+        let spaces = " ".repeat(self.lines.iter().map(|line| line.indent).max().unwrap_or(0));
+        let pieces = |line: Line<'_>| {
+            [&spaces[..line.indent], line.spans.text(), "\n"]
+                .into_iter()
+                .try_for_each(|text| f.write_str(text))
+        };
+        self.lines().try_for_each(pieces)
     }
 }
 
@@ -421,7 +427,7 @@ impl File<'_> {
             self.separate().declare_constant(id);
         }
         self.printer().new_line();
-        let (program, body) = (&self.analyzer.program, core::mem::take(&mut self.page));
+        let (program, mut body) = (&self.analyzer.program, core::mem::take(&mut self.page));
         let mut imports: Vec<_> = body
             .imports
             .iter()
@@ -443,10 +449,7 @@ impl File<'_> {
             }
             printer.keyword("import").plain(" ").quoted(import).plain(";");
         }
-        let (start, mut page) = (self.page.text.size(), self.page);
-        body.text.spans().iter().for_each(|span| _ = page.text.copy(span));
-        page.marks.extend(body.marks.into_iter().map(|(offset, mark)| (start + offset, mark)));
-        super::comments::place_comments(program, &mut page.marks);
-        lay_out(&page.text, &page.marks)
+        super::comments::place_comments(program, &mut body.marks);
+        lay_out(&[&self.page, &body])
     }
 }

@@ -48,11 +48,19 @@ fn fields(program: &Program, id: ObjectId) -> Vec<(i32, FieldValue)> {
 }
 
 fn is_long(program: &Program, id: ObjectId) -> bool {
+    let has_no_parts =
+        |id| matches!(program.heap().kind(id), Kind::Null | Kind::Integer | Kind::Double | Kind::String);
+    if has_no_parts(id) {
+        return false;
+    }
     let counterpart = |id| program.counterpart(program.class_of_object(id)?);
     let longest = if counterpart(id).is_some() { LONGEST_INLINE_TREE } else { LONGEST_INLINE };
     let mut parts = alloc::vec![id];
     for next in 0..=longest {
         let Some(&part) = parts.get(next).filter(|_| parts.len() <= longest) else { break };
+        if has_no_parts(part) {
+            continue;
+        }
         let is_swatch = counterpart(part)
             .is_some_and(|class| class.superclass().is_some_and(|it| it.name == "ColorSwatch"));
         if program.enum_name(part).is_none() && !is_swatch {

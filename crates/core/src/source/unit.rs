@@ -158,18 +158,22 @@ impl<'a> Unit<'a> {
         let mut flow = flow?;
         self.analyzer.simplify_flow(analysis, &mut flow, &mut self.locals, Style::Dart);
         let statements = self
-            .structured(&flow, analysis, function)
+            .structured(&mut flow, analysis, function)
             .unwrap_or_else(|| state_machine(&flow, function, &mut self.locals));
         Some(Body { function, parameters, statements })
     }
 
     /// Where labels remain, tries again with the small nodes that cause them written on each path.
-    fn structured(&mut self, flow: &Flow, analysis: &Analysis, function: u32) -> Option<Vec<Statement>> {
-        let (mut flow, mut best) = (flow.clone(), None::<(usize, Vec<Statement>)>);
+    /// If it gives none, `flow` is as it was.
+    fn structured(&mut self, flow: &mut Flow, analysis: &Analysis, function: u32) -> Option<Vec<Statement>> {
+        let mut best = None::<(usize, Vec<Statement>)>;
+        let has_tries = flow.nodes.iter().any(|node| node.catches.is_some() || node.handler.is_some());
         for _ in 0..COPYING_ROUNDS {
-            let mut with_tries = flow.clone();
-            let regions = regions::find(&mut with_tries, &analysis.regions, function, &mut self.locals);
-            let Some(mut statements) = regions.and_then(|regions| structure(&with_tries, &regions)) else {
+            // Each `try` changes the graph, and the next round needs it without them.
+            let mut copy = has_tries.then(|| flow.clone());
+            let with_tries = copy.as_mut().unwrap_or(flow);
+            let regions = regions::find(with_tries, &analysis.regions, function, &mut self.locals);
+            let Some(mut statements) = regions.and_then(|regions| structure(with_tries, &regions)) else {
                 break;
             };
             sugar::remove_jumps(&mut statements);
@@ -177,7 +181,7 @@ impl<'a> Unit<'a> {
             if best.as_ref().is_none_or(|(fewest, _)| labels.jumps < *fewest) {
                 best = Some((labels.jumps, statements));
             }
-            if labels.jumps == 0 || !copy_small_nodes(&mut flow, &labels.blocks) {
+            if labels.jumps == 0 || !copy_small_nodes(flow, &labels.blocks) {
                 break;
             }
         }

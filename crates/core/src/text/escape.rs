@@ -30,9 +30,16 @@ pub fn push_code_unit(out: &mut String, unit: u32) {
     let _ = if unit < 0x100 { write!(out, "\\x{unit:02x}") } else { write!(out, "\\u{{{unit:x}}}") };
 }
 
+/// Whether every byte is a character that is shown as it is.
+#[inline]
+pub fn is_printable_ascii(bytes: &[u8]) -> bool {
+    // Without an early exit, many bytes are tested at once.
+    bytes.iter().fold(true, |all, byte| all & (b' '..=b'~').contains(byte))
+}
+
 /// `text` with its unsafe characters escaped.
 pub fn escaped(text: &str) -> Cow<'_, str> {
-    if text.bytes().all(|byte| (b' '..=b'~').contains(&byte)) {
+    if is_printable_ascii(text.as_bytes()) {
         return text.into();
     }
     let mut out = String::with_capacity(text.len());

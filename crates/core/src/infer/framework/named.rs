@@ -1,10 +1,11 @@
 //! Gives a constant the name that the framework has for it: `Colors.white70`, `Alignment.center`.
 
 use alloc::borrow::Cow;
+use alloc::vec::Vec;
 
-use super::Held;
+use super::{Held, Slot};
 use crate::analysis::Analyzer;
-use crate::framework::{Class, Value};
+use crate::framework::{Class, Object, Value};
 use crate::snapshot::ObjectId;
 
 /// For the classes whose constants are kept in another one, that one. The likelier comes first.
@@ -30,9 +31,18 @@ impl Analyzer {
         let catalogues =
             catalogues.flat_map(|(_, names)| names.iter().filter_map(|name| class.table.only(name)));
         let mut found: Option<(NamedConstant, &Value, bool)> = None;
+        let held = Held::Constant(id);
+        let slots = self.aligned_slots(&held);
+        // A catalogue has hundreds of objects, so the constant is taken apart only once.
+        let is_value = |value: &Value| match (value, &slots) {
+            (Value::Object(object), Some(slots)) => {
+                core::ptr::eq(class, object.class) && self.has_fields_of(slots, object, &[], DEEPEST_CONSTANT)
+            }
+            _ => self.is_value(&held, value, &[]),
+        };
         for holder in catalogues.chain(class.ancestry()) {
             for (name, value, is_alias) in holder.named_values() {
-                if !self.is_value(&Held::Constant(id), value, &[]) {
+                if !is_value(value) {
                     continue;
                 }
                 let named = NamedConstant { holder, name: name.into() };
@@ -101,16 +111,29 @@ impl Analyzer {
                 own.iter().zip(items).all(|(&own, item)| is_inner(&Held::Constant(ObjectId(own)), item))
             }
             (_, Value::Object(object)) => {
-                let Some((class, slots)) = self.contents_of(held) else { return false };
-                slots.iter().all(|(offset, held)| {
-                    let declaring = program.declaring_class(class, *offset).and_then(|it| self.alignment(it));
-                    let slot = declaring.and_then(|it| it.slots.iter().find(|slot| slot.offset == *offset));
-                    slot.is_some_and(|slot| {
-                        slot.surely(|field| object.value_of(field).is_some_and(|value| is_inner(held, value)))
-                    })
-                })
+                self.aligned_slots(held).is_some_and(|slots| self.has_fields_of(&slots, object, given, depth))
             }
             _ => true,
         }
+    }
+
+    /// What is in each slot of an object, if all of them are lined up with the table.
+    fn aligned_slots(&self, held: &Held) -> Option<Vec<(&Slot, Held)>> {
+        let (class, slots) = self.contents_of(held)?;
+        let aligned = |(offset, held)| {
+            let alignment = self.alignment(self.program.declaring_class(class, offset)?)?;
+            Some((alignment.slots.iter().find(|slot| slot.offset == offset)?, held))
+        };
+        slots.into_iter().map(aligned).collect()
+    }
+
+    fn has_fields_of(&self, slots: &[(&Slot, Held)], object: &Object, given: &[Held], depth: u32) -> bool {
+        slots.iter().all(|(slot, held)| {
+            slot.surely(|field| {
+                object
+                    .value_of(field)
+                    .is_some_and(|value| self.is_value_within(held, value, given, depth - 1))
+            })
+        })
     }
 }

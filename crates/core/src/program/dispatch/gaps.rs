@@ -34,7 +34,7 @@ impl Table<'_> {
         owners.order();
         // For each open slot, the best claim and whether another is as good.
         let mut claims: HashMap<usize, (Support, Owner, bool)> = HashMap::new();
-        for owner in owners {
+        for &owner in &owners {
             let (found, steps) = self.claims_of(owner.0, &self.selectors.at(owner.0)[owner.1]);
             for (slot, support) in found {
                 let best = claims.entry(slot).or_insert((support, owner, false));
@@ -54,7 +54,9 @@ impl Table<'_> {
                 Some((owner, self.program.dispatch_entry(slot)?, ClassId((slot as i32 - owner.0) as u32)))
             })
             .collect();
-        won.order();
+        won.order_by_number(|(.., class)| class.0);
+        won.order_by_number(|(_, code, _)| code.0);
+        won.order_by_number(|(owner, ..)| owners.partition_point(|other| other < owner) as u32);
         for run in won.chunk_by(|one, other| (one.0, one.1) == (other.0, other.1)) {
             let ((offset, position), code, _) = run[0];
             self.add_merged(
@@ -110,13 +112,12 @@ impl Table<'_> {
     fn add_merged(&mut self, offset: i32, name: ObjectId, code: CodeId, classes: Vec<ClassId>) {
         let program = self.program;
         let inherits = |above: &ClassId| {
-            let below = program
-                .subtypes(*above)
-                .iter()
-                .filter(|&&class| program.ancestry(class).any(|other| other == *above));
-            program.subtypes(*above).len() <= 4 * classes.len()
-                && below.clone().count() > 1
-                && below.clone().all(|class| classes.binary_search(class).is_ok())
+            let is_below = |&class: &ClassId| program.ancestry(class).any(|other| other == *above);
+            let subtypes = program.subtypes(*above);
+            classes.len() > 1
+                && subtypes.len() <= 4 * classes.len()
+                && subtypes.iter().all(|class| classes.binary_search(class).is_ok() || !is_below(class))
+                && subtypes.iter().filter(|class| is_below(class)).nth(1).is_some()
         };
         let mut owner = None;
         let mut groups: Vec<(ClassId, Vec<ClassId>)> = Vec::new();

@@ -84,7 +84,7 @@ impl Selectors {
         selectors.merged_by_code.order();
         selectors.merged_by_code.dedup();
         selectors.merged_by_class = selectors.merged_by_code.clone();
-        selectors.merged_by_class.order_by_key(|member| member.class);
+        selectors.merged_by_class.order_by_number(|member| member.class.0);
         selectors
     }
 
@@ -171,6 +171,10 @@ impl Table<'_> {
     }
 
     fn sort_classes(&mut self) {
-        self.selectors.by_offset.values_mut().flatten().for_each(|selector| selector.classes.order());
+        self.selectors
+            .by_offset
+            .values_mut()
+            .flatten()
+            .for_each(|selector| selector.classes.order_by_number(|class| class.0));
     }
 }

@@ -186,7 +186,7 @@ impl Table<'_> {
                 );
                 steps += 1 + program.subclasses(class).len();
             }
-            classes.order();
+            classes.order_by_number(|class| class.0);
             let implementation = Implementation { function, owner, code, classes };
             let (offsets, is_whole) = fitting_offsets(program, &implementation, slots, &mut steps);
             if !self.spend(steps + offsets.len() * implementation.classes.len()) {

@@ -118,6 +118,7 @@ impl ClassList {
 #[derive(Clone, Debug)]
 pub struct ClassIds {
     names: Vec<&'static str>,
+    first_typed_list: Option<u32>,
     typed_data_forms: usize,
 }
 
@@ -136,7 +137,8 @@ impl ClassIds {
                 _ => names.push(name),
             }
         }
-        ClassIds { names, typed_data_forms: forms }
+        let first_typed_list = names.iter().position(|&name| name == "TypedList").map(|id| id as u32);
+        ClassIds { names, first_typed_list, typed_data_forms: forms }
     }
 
     /// None for a class that the program defines.
@@ -154,7 +156,7 @@ impl ClassIds {
         let own_name = self.name(id)?;
         let (name, size) = match ELEMENTS.iter().find(|(name, _)| *name == own_name) {
             Some(simd) => simd,
-            None => ELEMENTS.get(id.checked_sub(self.id("TypedList")?)? as usize / self.typed_data_forms)?,
+            None => ELEMENTS.get(id.checked_sub(self.first_typed_list?)? as usize / self.typed_data_forms)?,
         };
         Some(Element { name, size: *size })
     }

@@ -6,6 +6,7 @@ use alloc::string::String;
 use alloc::vec;
 use alloc::vec::Vec;
 
+use super::Page;
 use crate::listing::{Markup, Span, SpanKind};
 use crate::source::library::{Dart, StoredLine};
 
@@ -64,9 +65,19 @@ struct Lines {
     skips_space: bool,
 }
 
-pub fn lay_out(text: &Markup, marks: &[(usize, Mark)]) -> Dart {
-    let (widths, mut lines) = (flat_widths(marks), Lines::default());
-    let (mut marks, mut offset) = (marks.iter().zip(widths).peekable(), 0);
+/// Lays the pages out one after the other.
+pub fn lay_out(pages: &[&Page]) -> Dart {
+    let mut lines = Lines::default();
+    // Breaks split some spans, and remarks add some.
+    let room =
+        |count: fn(&Markup) -> usize| pages.iter().map(|page| count(&page.text)).sum::<usize>() * 5 / 4;
+    lines.source.markup = Markup::with_capacity(room(Markup::size), room(Markup::span_count));
+    pages.iter().for_each(|page| add_page(&mut lines, page));
+    lines.source
+}
+
+fn add_page(lines: &mut Lines, Page { text, marks, .. }: &Page) {
+    let (mut marks, mut offset) = (marks.iter().zip(flat_widths(marks)).peekable(), 0);
     for span in text.spans().iter() {
         let (mut rest, end) = (span.text, offset + span.text.len());
         while let Some(((at, mark), width)) = marks.next_if(|((at, _), _)| *at < end) {
@@ -79,7 +90,6 @@ pub fn lay_out(text: &Markup, marks: &[(usize, Mark)]) -> Dart {
         offset = end;
     }
     marks.for_each(|((_, mark), width)| lines.follow(mark, width));
-    lines.source
 }
 
 impl Lines {
@@ -178,7 +188,7 @@ mod tests {
             text.plain(piece);
             marks.extend(after.into_iter().map(|mark| (text.size(), mark)));
         }
-        lay_out(&text, &marks).to_string()
+        lay_out(&[&Page { text, marks, ..Page::default() }]).to_string()
     }
 
     #[test]

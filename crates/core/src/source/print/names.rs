@@ -72,8 +72,9 @@ const RESERVED: &[&str] = &[
 /// A name that Dart's parser takes, whatever text it is made from.
 pub fn identifier(name: &str) -> Cow<'_, str> {
     let is_letter = |c: char| c.is_ascii_alphanumeric() || c == '_' || c == '$';
-    if name.starts_with(|c: char| !c.is_ascii_digit()) && name.chars().all(is_letter) {
-        return if RESERVED.binary_search(&name).is_ok() { format!("{name}$").into() } else { name.into() };
+    if name.starts_with(|c: char| !c.is_ascii_digit()) && name.bytes().all(|byte| is_letter(byte.into())) {
+        let is_reserved = name.bytes().all(|byte| byte.is_ascii_lowercase()) && RESERVED.contains(&name);
+        return if is_reserved { format!("{name}$").into() } else { name.into() };
     }
     let start = if name.starts_with(|c: char| !c.is_ascii_digit()) { "" } else { "$" };
     start.chars().chain(name.chars().map(|c| if is_letter(c) { c } else { '$' })).collect::<String>().into()

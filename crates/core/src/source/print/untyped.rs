@@ -34,7 +34,7 @@ impl Analyzer {
         }
         write(&mut printer);
         printer.new_line();
-        lay_out(&page.text, &page.marks)
+        lay_out(&[&page])
     }
 
     /// An expression without variables, after `head` and before a semicolon.
