@@ -1,5 +1,6 @@
 //! The `dartscope` command.
 
+mod allocator;
 mod args;
 mod build;
 mod commands;
@@ -23,9 +24,8 @@ use dartscope_core::App;
 use failure::Failure;
 use output::Painter;
 
-/// The analysis makes and drops many small lists, on which the system's allocator spends a sixth of the time.
 #[global_allocator]
-static ALLOCATOR: mimalloc::MiMalloc = mimalloc::MiMalloc;
+static ALLOCATOR: allocator::Allocator = allocator::Allocator;
 
 fn main() -> ExitCode {
     let mut words = std::env::args_os().collect();
@@ -43,6 +43,17 @@ fn run(Cli { command, options }: &Cli) -> Result<(), Failure> {
     };
     let list =
         |args: &Filtered| open(&args.app).map(|app| List::new(app, args.pattern.as_deref(), json, painter));
+    if matches!(
+        command,
+        Command::Decompile(_)
+            | Command::Disasm(_)
+            | Command::Xrefs(_)
+            | Command::Export(_)
+            | Command::Search(_)
+    ) {
+        // Opening the app takes only one core.
+        std::thread::spawn(dartscope_core::browse::warm_up);
+    }
     match command {
         Command::Info(app) => commands::info::run(open(app)?, json, painter),
         Command::Functions(args) => list(args)?.functions(),

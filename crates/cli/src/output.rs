@@ -15,7 +15,8 @@ use crate::failure::Failure;
 
 /// Items rendered between two writes. It bounds memory, and the output does not depend on it.
 const BATCH: usize = 2048;
-const CHUNK: usize = 64;
+/// The pieces of a batch that the cores take in turn.
+const CHUNKS: usize = 32;
 
 /// Prints a warning or an error. The message has to be safe to print.
 pub fn tell(what: &str, message: &str) {
@@ -61,10 +62,9 @@ pub fn write_each<T: Sync>(
         text
     };
     for batch in items.chunks(BATCH) {
-        let texts: Vec<_> = if batch.len() > CHUNK {
-            batch.par_chunks(CHUNK).map(render_chunk).collect()
-        } else {
-            vec![render_chunk(batch)]
+        let texts: Vec<_> = match batch.len() {
+            1 => vec![render_chunk(batch)],
+            count => batch.par_chunks(count.div_ceil(CHUNKS)).map(render_chunk).collect(),
         };
         texts.iter().try_for_each(|text| out.write_all(text))?;
         bar.inc(batch.len() as u64);

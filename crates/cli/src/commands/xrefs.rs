@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use dartscope_core::browse::{prepare_code, statement_at, warm_up};
+use dartscope_core::browse::{prepare_code, statement_at};
 use dartscope_core::{App, Link, Reference, SpanKind, Spans, escaped};
 use rayon::prelude::*;
 use serde_json::json;
@@ -32,7 +32,7 @@ pub fn run(app: &App, args: &Xrefs, json: bool, painter: Painter) -> Result<(), 
     };
     let index = || (0..app.index_parts()).into_par_iter().for_each(|part| app.build_index_part(part));
     // Each reference is shown with its line of code.
-    rayon::join(|| rayon::join(|| prepare_code(app), warm_up), index);
+    rayon::join(|| prepare_code(app), index);
     let references = app.references(&targets);
     let note = match (info.dart_version.is_some(), targets.is_empty(), args.string.is_some()) {
         (true, true, _) => Some("No string contains that text."),
