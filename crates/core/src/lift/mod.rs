@@ -31,7 +31,8 @@ const SLOTS: usize = FLAGS + 1;
 /// In a location, says that it was written for a callee and has not been used since.
 const FOR_CALLEE: u32 = 1 << 31;
 const MOST_VALUES: usize = 1 << 20;
-const MOST_SAVED_LOCATIONS: usize = 16 << 20;
+/// Room for a function of the usual kind that is ten times as long as the longest real one.
+const MOST_SAVED_LOCATIONS: usize = 48 << 20;
 
 /// A function in the IR, and what only its machine code shows.
 pub struct Lifted {
@@ -101,6 +102,7 @@ pub fn lift(analyzer: &Analyzer, code: &Scanned) -> Option<Lifted> {
         reads: Vec::new(),
         reads_descriptor: false,
     };
+    lifter.f.blocks.reserve(graph.blocks.len() + graph.blocks.len() / 4);
     graph.blocks.iter().for_each(|block| _ = lifter.f.add_block(block.instructions.start as u32));
     lifter.enter_function();
     for &block in &graph.order {

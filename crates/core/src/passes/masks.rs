@@ -8,7 +8,7 @@ use alloc::vec::Vec;
 
 use hashbrown::HashSet;
 
-use crate::ir::{Binary, Function, Op, Value};
+use crate::ir::{Binary, Function, Value};
 
 const ROUNDS: usize = 8;
 

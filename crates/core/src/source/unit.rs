@@ -207,20 +207,22 @@ fn copy_small_nodes(flow: &mut Flow, labels: &[Label]) -> bool {
         .collect();
     // One that ends the function is copied first, as that needs no other.
     let ending: Vec<_> = small.iter().copied().filter(|&id| flow[id].successors.is_empty()).collect();
-    let mut changed = false;
+    // For each node, the edges to it: where each starts, and which successor it is there.
+    let mut edges = vec![Vec::new(); count as usize];
+    let add_edges = |edges: &mut [Vec<_>], flow: &Flow, from: u32| {
+        for (position, &to) in flow[from].successors.iter().enumerate().filter(|&(_, &to)| to < count) {
+            edges[to as usize].push((from, position));
+        }
+    };
+    tree.order.iter().for_each(|&from| add_edges(&mut edges, flow, from));
     for &id in if ending.is_empty() { &small } else { &ending } {
-        let mut is_first = true;
-        for from in flow.order() {
-            for position in 0..flow[from].successors.len() {
-                if flow[from].successors[position] == id
-                    && !core::mem::take(&mut is_first)
-                    && flow.nodes.len() < 4 * count as usize
-                {
-                    flow[from].successors[position] = flow.add(flow[id].clone());
-                    changed = true;
-                }
+        for (from, position) in core::mem::take(&mut edges[id as usize]).into_iter().skip(1) {
+            if flow.nodes.len() < 4 * count as usize {
+                let copy = flow.add(flow[id].clone());
+                flow[from].successors[position] = copy;
+                add_edges(&mut edges, flow, copy);
             }
         }
     }
-    changed
+    flow.nodes.len() > count as usize
 }

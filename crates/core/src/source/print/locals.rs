@@ -26,12 +26,40 @@ pub struct Names {
     visible: Vec<String>,
     /// The same, with the names of the functions and statics that a variable must not hide.
     pub taken: HashSet<String>,
+    /// For a name that has been given a number, one below which all are taken.
+    least_free: HashMap<String, u32>,
     /// For each variable, its number in its function, which notes refer to it by.
     numbers: Vec<u32>,
     /// Each variable's first value.
     pub hints: HashMap<LocalId, String>,
     /// What `this` is called, in code that is shared with a function that has none.
     pub receiver: Option<&'static str>,
+}
+
+impl Names {
+    /// `stem` with the lowest number from 2 that makes it free.
+    fn numbered(&mut self, stem: &str) -> String {
+        let number = self.least_free.entry(stem.into()).or_insert(2);
+        loop {
+            let name = format!("{stem}{number}");
+            if !self.taken.contains(&name) {
+                return name;
+            }
+            *number += 1;
+        }
+    }
+
+    fn release(&mut self, name: &str) {
+        self.taken.remove(name);
+        // A stem can end in digits too.
+        for at in name.trim_end_matches(|c: char| c.is_ascii_digit()).len()..name.len() {
+            if let (Some(least), Ok(number @ 2..)) =
+                (self.least_free.get_mut(&name[..at]), name[at..].parse())
+            {
+                *least = number.min(*least);
+            }
+        }
+    }
 }
 
 fn lower_camel(name: &str) -> String {
@@ -226,15 +254,18 @@ impl<'p> Printer<'p> {
             !self.names.taken.contains(&**name)
                 && !["get", "set", "on", "of", "when", "sync", "dynamic"].contains(&&**name)
         };
-        let first = choices.first().map_or("value", |first| first.trim_end_matches('$'));
-        let numbered =
-            || (2..).map(|number| Cow::from(format!("{first}{number}"))).find(is_free).unwrap_or_default();
         let plain = choices
             .iter()
             .take(if own.is_some() { 1 } else { choices.len() })
             .cloned()
             .chain(choices.is_empty().then_some("value".into()));
-        let name = plain.into_iter().find(is_free).unwrap_or_else(numbered).into_owned();
+        let name = match plain.into_iter().find(is_free) {
+            Some(name) => name.into_owned(),
+            None => {
+                let stem = String::from(choices.first().map_or("value", |first| first.trim_end_matches('$')));
+                self.names.numbered(&stem)
+            }
+        };
         self.give(local, name);
     }
 
@@ -248,7 +279,7 @@ impl<'p> Printer<'p> {
     pub(super) fn scoped(&mut self, write: impl FnOnce(&mut Self)) {
         let outer = self.names.visible.len();
         write(self);
-        self.names.visible.drain(outer..).for_each(|name| _ = self.names.taken.remove(&name));
+        self.names.visible.split_off(outer).iter().for_each(|name| self.names.release(name));
     }
 
     /// Whether a member of `this` needs `this.` to be told from a variable.
