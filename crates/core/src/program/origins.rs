@@ -62,10 +62,15 @@ impl Program {
         };
         // Far quicker than spelling every name.
         let could_be_main = |id: &CodeId| {
-            let name = |&function| self.identifier(self.heap().get(function, function::NAME));
+            let is_named_main = |&function| match self.heap().get(function, function::NAME) {
+                name if self.renames.identifiers.is_empty() => {
+                    self.text(name).is_some_and(|text| text == *"main")
+                }
+                name => self.identifier(name) == "main",
+            };
             self.renames.symbols.is_some()
                 || self.renames.code.contains_key(id)
-                || self.functions_of(*id).first().is_some_and(|function| name(function) == "main")
+                || self.functions_of(*id).first().is_some_and(is_named_main)
         };
         self.all_code().filter(could_be_main).filter(is_main).min_by_key(|&id| {
             let is_generated = self

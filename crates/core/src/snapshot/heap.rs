@@ -95,6 +95,16 @@ impl Heap {
         self.words[self.span(id)].get(usize::from(index)).copied().unwrap_or(0)
     }
 
+    /// Several slots at once. None unless the object has them all.
+    #[inline]
+    pub fn numbers<const N: usize>(&self, id: ObjectId, slots: [NumberSlot; N]) -> Option<[u32; N]> {
+        let (kind, words, mut numbers) = (self.kind(id), self.words.get(self.span(id))?, [0; N]);
+        for (number, slot) in numbers.iter_mut().zip(slots) {
+            *number = *words.get(usize::from(slot.index)).filter(|_| slot.kind == kind)?;
+        }
+        Some(numbers)
+    }
+
     #[inline]
     pub fn get(&self, id: ObjectId, slot: RefSlot) -> ObjectId {
         ObjectId(self.word(id, slot.kind, slot.index))

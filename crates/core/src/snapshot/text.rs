@@ -3,7 +3,7 @@
 use alloc::string::String;
 
 use super::heap::{Heap, ObjectId};
-use super::slots::{Kind, string};
+use super::slots::string;
 
 /// Latin-1 or UTF-16 code units. The latter need not be well formed.
 #[derive(Clone, Copy, Debug)]
@@ -15,12 +15,10 @@ pub struct Text<'a> {
 impl<'a> Text<'a> {
     /// None unless `id` is a string.
     pub fn of(heap: &Heap, file: &'a [u8], id: ObjectId) -> Option<Text<'a>> {
-        if heap.kind(id) != Kind::String {
-            return None;
-        }
-        let two_byte = heap.number(id, string::TWO_BYTE) != 0;
-        let size = (heap.number(id, string::LENGTH) as usize) << u8::from(two_byte);
-        Some(Text { bytes: file.get(heap.number(id, string::OFFSET) as usize..)?.get(..size)?, two_byte })
+        let [offset, length, width] = heap.numbers(id, [string::OFFSET, string::LENGTH, string::TWO_BYTE])?;
+        let two_byte = width != 0;
+        let size = (length as usize) << u8::from(two_byte);
+        Some(Text { bytes: file.get(offset as usize..)?.get(..size)?, two_byte })
     }
 
     /// The number of code units.

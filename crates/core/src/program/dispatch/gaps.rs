@@ -34,8 +34,12 @@ impl Table<'_> {
         owners.order();
         // For each open slot, the best claim and whether another is as good.
         let mut claims: HashMap<usize, (Support, Owner, bool)> = HashMap::new();
+        let mut has_it = alloc::vec![false; self.program.class_count() as usize];
         for &owner in &owners {
-            let (found, steps) = self.claims_of(owner.0, &self.selectors.at(owner.0)[owner.1]);
+            let selector = &self.selectors.at(owner.0)[owner.1];
+            selector.classes.iter().for_each(|class| has_it[class.0 as usize] = true);
+            let (found, steps) = self.claims_of(owner.0, selector, &has_it);
+            selector.classes.iter().for_each(|class| has_it[class.0 as usize] = false);
             for (slot, support) in found {
                 let best = claims.entry(slot).or_insert((support, owner, false));
                 if support > best.0 {
@@ -69,8 +73,9 @@ impl Table<'_> {
         self.sort_classes();
     }
 
-    /// Walks up from the implementations for as long as most subtypes can have the member.
-    fn claims_of(&self, offset: i32, selector: &Selector) -> (Vec<(usize, Support)>, usize) {
+    /// Walks up from the implementations for as long as most subtypes can have the member. `has_it` says
+    /// which classes are known to.
+    fn claims_of(&self, offset: i32, selector: &Selector, has_it: &[bool]) -> (Vec<(usize, Support)>, usize) {
         let program = self.program;
         let mut pending: Vec<_> = selector.implementations.iter().map(|one| one.owner).collect();
         let (mut seen, mut claims, mut steps) = (HashSet::new(), Vec::new(), 0);
@@ -81,7 +86,7 @@ impl Table<'_> {
             let (subtypes, mut open) = (program.subtypes(class), Vec::new());
             let (mut having, mut lacking) = (0, 0);
             for &below in subtypes {
-                if selector.classes.binary_search(&below).is_ok() {
+                if has_it[below.0 as usize] {
                     having += 1;
                 } else if self.is_open(slot(offset, below)) {
                     open.push(slot(offset, below));

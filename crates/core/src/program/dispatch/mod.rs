@@ -74,7 +74,9 @@ impl Selectors {
     pub(super) fn new(program: &Program) -> Selectors {
         let mut table = Table {
             selectors: Selectors::default(),
-            taken: alloc::vec![false; program.snapshot.roots.dispatch_table.len()],
+            taken: (0..program.snapshot.roots.dispatch_table.len())
+                .map(|slot| program.dispatch_entry(slot).is_none())
+                .collect(),
             work: WORK_FOR_EACH_ENTRY * program.snapshot.roots.dispatch_table.len(),
             program,
         };
@@ -122,6 +124,7 @@ impl Selectors {
 struct Table<'a> {
     program: &'a Program,
     selectors: Selectors,
+    /// For each slot, whether it is empty or accounted for.
     taken: Vec<bool>,
     work: usize,
 }
@@ -134,8 +137,9 @@ impl Table<'_> {
     }
 
     /// Whether a slot has code that no member accounts for.
+    #[inline]
     fn is_open(&self, slot: usize) -> bool {
-        self.program.dispatch_entry(slot).is_some() && !self.taken[slot]
+        self.taken.get(slot) == Some(&false)
     }
 
     /// Only a certain implementation takes its slots from others.

@@ -107,14 +107,11 @@ impl Table<'_> {
             let owner = candidate.implementation.owner;
             for &offset in &candidate.offsets {
                 let other = *first.entry((candidate.name, offset)).or_insert(owner);
-                if other != owner
-                    && self.spend(64)
-                    && self
-                        .program
-                        .supertypes(owner)
-                        .iter()
-                        .any(|above| self.program.supertypes(other).contains(above))
-                {
+                let are_related = |program: &Program| {
+                    let others = program.supertypes(other);
+                    program.supertypes(owner).iter().any(|above| others.contains(above))
+                };
+                if other != owner && self.spend(64) && are_related(self.program) {
                     pairs.insert((candidate.name, offset));
                 }
             }
