@@ -12,10 +12,11 @@ use super::lists::Entry;
 use super::matching::{Closeness, Pattern};
 use super::tree::Subject;
 use crate::collections::Order;
-use crate::program::{ClassId, CodeId, Origin, PoolEntry};
+use crate::program::{ClassId, CodeId, Origin, PoolEntry, Program};
 use crate::snapshot::slots::{Kind, double};
 use crate::{FunctionKind, Link, Markup, SpanKind};
 
+const CLASSES_IN_A_STEP: u32 = 32;
 const MOST_RESULTS: usize = 500;
 /// A longer string is a table or a document, and contains most words.
 const LONGEST_LIKELY_TEXT: usize = 300;
@@ -25,6 +26,13 @@ const LONGEST_LIKELY_TEXT: usize = 300;
 pub(super) struct Others {
     catalog: Catalog,
     entries: Vec<(Entry, Origin)>,
+}
+
+impl Others {
+    /// One for each run of classes, and one for the catalog.
+    pub fn steps(program: &Program) -> usize {
+        program.class_count().div_ceil(CLASSES_IN_A_STEP) as usize + 1
+    }
 }
 
 /// Lower is better.
@@ -135,6 +143,19 @@ impl Browser {
         all.into_iter().map(|(_, entry)| entry).filter(is_new).collect()
     }
 
+    /// Working out the fields' names takes the analysis, which the first keystroke would else wait for.
+    pub(super) fn prepare_others(&self, step: usize) {
+        let (program, first) = (self.app.program(), step as u32 * CLASSES_IN_A_STEP);
+        if first >= program.class_count() {
+            self.others();
+        }
+        for class in (first..program.class_count().min(first + CLASSES_IN_A_STEP)).map(ClassId) {
+            program
+                .own_field_offsets(class)
+                .for_each(|offset| _ = self.app.analyzer.field_name(Some(class), offset));
+        }
+    }
+
     fn others(&self) -> &Others {
         self.named.others.get_or_init(|| {
             let mut all = self.named_fields();
@@ -161,8 +182,7 @@ impl Browser {
         let (analyzer, program) = (&self.app.analyzer, self.app.program());
         let mut all = Vec::new();
         for class in program.classes() {
-            let own = |&offset: &i32| program.declaring_class(class, offset) == Some(class);
-            for offset in program.field_offsets(class).filter(own) {
+            for offset in program.own_field_offsets(class) {
                 let name = Markup::written(|out| analyzer.write_field(out, Some(class), offset));
                 if name
                     .spans()

@@ -180,7 +180,8 @@ impl Browser {
         let catalogs = [Browser::functions, Browser::classes, Browser::strings];
         let index = catalogs.len() + self.app.index_parts();
         let strings = index + Findings::steps(program);
-        let all = strings + Finder::steps(program);
+        let leads = strings + Finder::steps(program);
+        let all = leads + Others::steps(program);
         let tree = self.tree.get_or_init(|| Tree::new(program));
         match self.steps_done {
             step if step < catalogs.len() => _ = catalogs[step](self),
@@ -189,9 +190,10 @@ impl Browser {
                 self.findings.work(&self.app, tree, step - index);
                 self.named.lists.retain(|list, _| !matches!(list, List::Strings | List::Search));
             }
-            step if step < all => {
+            step if step < leads => {
                 self.finder.get_or_insert_with(|| Finder::new(&self.app)).work(&self.app, step - strings)
             }
+            step if step < all => self.prepare_others(step - leads),
             _ => return 1.0,
         }
         self.steps_done += 1;

@@ -124,6 +124,11 @@ impl Program {
         core::iter::successors(Some(self.layout.word), next).take_while(move |&offset| offset < end)
     }
 
+    /// Those of them that the class itself declares.
+    pub fn own_field_offsets(&self, class: ClassId) -> impl Iterator<Item = i32> + '_ {
+        self.field_offsets(class).filter(move |&offset| self.declaring_class(class, offset) == Some(class))
+    }
+
     /// A field of a constant instance.
     pub fn field_value(&self, object: ObjectId, offset: i32) -> Option<FieldValue> {
         let class = ClassId(self.heap().number(object, instance::CLASS_ID));

@@ -397,13 +397,10 @@ impl File<'_> {
 
     fn fields(&mut self, id: ClassId) {
         let (analyzer, program) = (self.analyzer, &self.analyzer.program);
-        let is_own = |&offset: &i32| {
-            program.declaring_class(id, offset) == Some(id)
-                && Some(offset) != program.type_arguments_offset(id)
+        let is_written = |&offset: &i32| {
+            Some(offset) != program.type_arguments_offset(id) && program.predefined_name(id).is_none()
         };
-        for offset in
-            program.field_offsets(id).filter(is_own).filter(|_| program.predefined_name(id).is_none())
-        {
+        for offset in program.own_field_offsets(id).filter(is_written) {
             let object = program.instance_field(id, offset).unwrap_or_default();
             self.printer().new_line();
             if program.code_of(program.heap().get(object, field::INITIALIZER)).is_some() {
