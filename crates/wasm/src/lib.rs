@@ -1,5 +1,7 @@
 //! The browser's binding to `dartscope-core`. It runs in a worker.
 
+#[cfg(target_family = "wasm")]
+mod allocator;
 mod contents;
 mod dart;
 mod exports;
@@ -13,10 +15,9 @@ mod source;
 use js_sys::WebAssembly::RuntimeError;
 use wasm_bindgen::prelude::*;
 
-/// The analysis makes and drops many small lists, for which this is faster than the default.
 #[cfg(target_family = "wasm")]
 #[global_allocator]
-static ALLOCATOR: talc::wasm::WasmDynamicTalc = talc::wasm::new_wasm_dynamic_allocator();
+static ALLOCATOR: allocator::Allocator = allocator::Allocator::new();
 
 /// Makes a panic throw what any other trap throws, but with its message. The instance is unusable afterwards.
 #[wasm_bindgen(start)]
