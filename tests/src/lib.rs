@@ -3,6 +3,7 @@
 mod apk;
 mod damage;
 mod derive;
+mod folders;
 pub mod meaning;
 mod miniature;
 pub mod paths;
@@ -16,6 +17,7 @@ mod zip;
 pub use apk::{BINARY_MANIFEST, TEXT_MANIFEST, apk_around, base_apk, can_sign_apk, signed_apk};
 pub use damage::with_damaged_copies;
 pub use derive::{derive_release, stubs_by_symbols};
+pub use folders::files_in;
 pub use miniature::{Miniature, miniatures};
 pub use samples::{Sample, sample, samples, trial};
 pub use skips::{run_and_exit, skip_unless};

@@ -5,7 +5,7 @@ use std::io::Read;
 use std::path::Path;
 use std::process::{Command, Stdio};
 
-use dartscope_tests::{Sample, dartscope, output_of, trial};
+use dartscope_tests::{Sample, dartscope, files_in, output_of, trial};
 use libtest_mimic::Trial;
 use memchr::memmem;
 
@@ -141,4 +141,12 @@ fn threads_change_nothing([sample]: [Sample; 1]) {
         assert_eq!(one.lines().zip(many.lines()).find(|(one, many)| one != many), None, "{words:?}");
         assert_eq!(one.len(), many.len(), "{words:?}");
     }
+    let [one, many] = ["1", "5"].map(|threads| {
+        let folder = tempfile::tempdir().unwrap();
+        let words = ["decompile", "-o", folder.path().to_str().unwrap()];
+        output_of(command(&sample.path(), &words).env("RAYON_NUM_THREADS", threads));
+        files_in(folder.path())
+    });
+    assert!(one.len() > 100 && one.keys().eq(many.keys()));
+    assert_eq!(one.iter().find(|(path, text)| many[*path] != **text).map(|(path, _)| path), None);
 }

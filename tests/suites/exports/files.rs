@@ -1,11 +1,10 @@
 //! The listing's folder, and the care that every export takes of what is on the disk.
 
-use std::collections::BTreeMap;
 use std::fs;
 use std::os::unix::fs::symlink;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use dartscope_tests::{Sample, needing, output_of, trial};
+use dartscope_tests::{Sample, files_in, needing, output_of, trial};
 use libtest_mimic::Trial;
 
 use super::{FUNCTION, Scratch, symbols};
@@ -21,20 +20,6 @@ pub fn trials() -> Vec<Trial> {
         trial("exports::listing::stays_in_its_folder", SAMPLE, stays_in_its_folder),
         trial("exports::keeps_existing_files", SAMPLE, keeps_existing_files),
     ]
-}
-
-fn files_in(folder: &Path) -> BTreeMap<PathBuf, String> {
-    let mut files = BTreeMap::new();
-    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
-        let name = PathBuf::from(entry.file_name());
-        match entry.path().is_dir() {
-            true => {
-                files.extend(files_in(&entry.path()).into_iter().map(|(path, text)| (name.join(path), text)))
-            }
-            false => drop(files.insert(name, fs::read_to_string(entry.path()).unwrap())),
-        }
-    }
-    files
 }
 
 fn is_whole_on_any_cores([sample]: [Sample; 1]) {
