@@ -4,6 +4,7 @@ export interface Code {
   /** In this kind of file, also where it is in the file. */
   address: number;
   size: number;
+  name: string;
 }
 
 const NOP = 0xd503201f;

@@ -8,11 +8,12 @@ import { gzipSync } from "node:zlib";
 import { type Zippable, zipSync } from "fflate";
 import { cachedPath, isCached, sampleWithId } from "../samples/manifest.ts";
 import { type Code, withLongFunction } from "./long-function.ts";
-import { measurePage } from "./page.ts";
+import { measureHosted, measurePage } from "./page.ts";
 import { alternate, type Cost, quantile } from "./processes.ts";
 
 const OPENED_FUNCTIONS = 100;
 const LONGER = 10;
+const BRANCHING = "_MaterialSwitchState.build";
 
 const inProject = (path: string): URL => new URL(`../../${path}`, import.meta.url);
 const dartscope = fileURLToPath(inProject("target/release/dartscope"));
@@ -51,7 +52,7 @@ function functionsOf(path: string): Code[] {
     .trim()
     .split("\n")
     .map((line) => JSON.parse(line))
-    .map(({ address, size }) => ({ address: Number(address), size }));
+    .map(({ address, size, name }) => ({ address: Number(address), size, name }));
 }
 
 function spreadOfFunctions(): number[] {
@@ -100,22 +101,28 @@ function measureGrowth(): void {
   }
 }
 
-function measureLongFunction(): void {
+/** The largest function only builds a map, so one with branches and closures is also grown to its size. */
+function measureLongFunctions(): void {
   const functions = functionsOf(sample);
   const largest = functions.reduce((most, one) => (one.size > most.size ? one : most));
-  const longer = fileURLToPath(inProject("target/bench-long.so"));
-  writeFileSync(longer, withLongFunction(readFileSync(sample), functions, largest, LONGER));
-  const commands = [sample, longer].map((path) => ["decompile", path, `0x${largest.address.toString(16)}`]);
-  const costs = alternate(
-    commands.map((command) => [dartscope, ...command]),
-    5,
-  );
-  row("decompile of a function of", "lines", "cost");
-  for (const [index, command] of commands.entries()) {
-    const lines = execFileSync(dartscope, command, { encoding: "utf8", maxBuffer: 2 ** 28 }).split("\n");
-    row(`${(largest.size * LONGER ** index) / 1000} kB`, `${lines.length}`, shown(costs[index] as Cost));
+  row("decompile of", "grown to", "lines", "cost");
+  for (const code of [largest, ...functions.filter(({ name }) => name === BRANCHING)]) {
+    const files = [1, LONGER].map((factor) => {
+      const times = factor * Math.ceil(largest.size / code.size);
+      const path = fileURLToPath(inProject(`target/bench-long-${factor}.so`));
+      writeFileSync(path, withLongFunction(readFileSync(sample), functions, code, times));
+      return { path, size: times * code.size, words: ["decompile", path, `0x${code.address.toString(16)}`] };
+    });
+    const costs = alternate(
+      files.map(({ words }) => [dartscope, ...words]),
+      5,
+    );
+    for (const [index, { path, size, words }] of files.entries()) {
+      const lines = execFileSync(dartscope, words, { encoding: "utf8", maxBuffer: 2 ** 28 }).split("\n");
+      row(code.name, `${(size / 1000).toFixed(0)} kB`, `${lines.length}`, shown(costs[index] as Cost));
+      rmSync(path);
+    }
   }
-  rmSync(longer);
 }
 
 function measurePackages(): void {
@@ -134,10 +141,16 @@ function measurePackages(): void {
 async function measureInBrowser(peerInfo: number, nativeDecompile: number): Promise<void> {
   const apk = writeApk("bench.apk", 0);
   const page = await measurePage(inProject("dist/dartscope.html"), apk, spreadOfFunctions());
-  const first = quantile(page.firstFunction, 0.5) / 1000;
+  const hosted = await measureHosted(inProject("dist"), apk);
   const spread = (times: number[]): string =>
     `median ${quantile(times, 0.5).toFixed(0)} ms, 95% of ${times.length} within ${quantile(times, 0.95).toFixed(0)} ms`;
-  row("first function", `${first.toFixed(2)} s, ${(first / peerInfo).toFixed(1)} times dae's info`);
+  for (const [where, times] of Object.entries({ "single file": page.firstFunction, ...hosted })) {
+    const first = quantile(times, 0.5) / 1000;
+    row(
+      `first function, ${where}`,
+      `${first.toFixed(2)} s, ${(first / peerInfo).toFixed(1)} times dae's info`,
+    );
+  }
   row("the rest of a function's file", spread(page.wholeFiles));
   for (const [when, { openings, keystrokes }] of Object.entries(page.responses)) {
     row(`opening a function, ${when}`, spread(openings));
@@ -161,6 +174,6 @@ compare("export", ["export", sample, "-f", "listing", "-o", "out"], ["export", s
 const [, peerInfo] = compare("info", ["info", sample], ["info", sample], 7);
 compare("xrefs", ["xrefs", sample, "--string", "http"], ["findrefs", sample, "string", "http"], 3);
 measureGrowth();
-measureLongFunction();
+measureLongFunctions();
 measurePackages();
 await measureInBrowser(peerInfo, decompile);

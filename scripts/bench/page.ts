@@ -1,7 +1,12 @@
 /** Times the built page in Chromium, from inside it, so that the driver's own delays do not count. */
 
-import { type Browser, chromium, type Page } from "@playwright/test";
+import { mkdtempSync, rmSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+import { type Browser, type BrowserContext, chromium, type Page } from "@playwright/test";
 import { findProgram } from "../../tests/browser/harness/programs.ts";
+import { host } from "../../tests/browser/harness/server.ts";
 
 /** Milliseconds from a user's action to the frame that answers it. */
 export interface Responses {
@@ -26,6 +31,8 @@ declare global {
   var wasmMemory: WebAssembly.Memory;
 }
 
+const executablePath = process.env.CHROMIUM || findProgram("chromium");
+const HOSTED_ROUNDS = 3;
 const SETTLE_MS = 1500;
 /** A reader looks at one function for at least this long before the next. */
 const GLANCE_MS = 60;
@@ -140,8 +147,9 @@ async function searchCode(page: Page, waits: boolean): Promise<[number, number]>
 }
 
 /** Opens the page, and gives it with the time that a drop takes. */
-async function dropOn(browser: Browser, url: URL, apk: string): Promise<[Page, number]> {
-  const page = await browser.newPage({ viewport: { width: 1440, height: 860 } });
+async function dropOn(browser: Browser | BrowserContext, url: URL, apk: string): Promise<[Page, number]> {
+  const page = await browser.newPage();
+  await page.setViewportSize({ width: 1440, height: 860 });
   // One that ends before it is asked has no memory to count.
   page.on("worker", (worker) => worker.evaluate(CATCH_MEMORY).catch(() => undefined));
   await page.goto(url.href);
@@ -164,7 +172,7 @@ async function memoryOfWorkers(page: Page): Promise<number> {
 
 /** Each use has a page of its own, so that none finds functions that another has analysed. */
 export async function measurePage(url: URL, apk: string, addresses: number[]): Promise<PageCosts> {
-  const browser = await chromium.launch({ executablePath: process.env.CHROMIUM || findProgram("chromium") });
+  const browser = await chromium.launch({ executablePath });
   const firstFunction: number[] = [];
   async function visit<T>(use: (page: Page) => Promise<T>): Promise<T> {
     const [page, time] = await dropOn(browser, url, apk);
@@ -200,4 +208,23 @@ export async function measurePage(url: URL, apk: string, addresses: number[]): P
   await browser.close();
   const responses = { "at rest": atRest, "during a search": { openings, keystrokes } };
   return { firstFunction, wholeFiles, responses, firstResults, wholeSearch, wasmBytes };
+}
+
+/** The times to the first function on the hosted site. Each visit starts the browser anew, with the same profile. */
+export async function measureHosted(site: URL, apk: string): Promise<Record<string, number[]>> {
+  const server = await host(fileURLToPath(site));
+  const visits: Record<string, number[]> = { "first visit": [], "second visit": [], "third visit": [] };
+  for (let round = 0; round < HOSTED_ROUNDS; round++) {
+    const profile = mkdtempSync(join(tmpdir(), "dartscope-bench-"));
+    for (const times of Object.values(visits)) {
+      const browser = await chromium.launchPersistentContext(profile, { executablePath });
+      const [page, time] = await dropOn(browser, new URL(server.url), apk);
+      times.push(time);
+      await settle(page);
+      await browser.close();
+    }
+    rmSync(profile, { recursive: true });
+  }
+  await server.stop();
+  return visits;
 }
