@@ -15,14 +15,14 @@ export function isSingleFile(): boolean {
   return document.querySelector('script[id^="asset:"]') !== null;
 }
 
-/** The content of a file imported with `?url`. `what` names it in an error. */
-export async function loadAsset(url: string, what: string): Promise<Uint8Array<ArrayBuffer>> {
+/** A file imported with `?url`. `what` names it in an error. */
+export async function fetchAsset(url: string, what: string): Promise<Response> {
   const text = embedded(url)?.textContent;
-  if (text) return decodeBase64(text);
+  if (text) return new Response(decodeBase64(text));
   const response = await fetch(url).catch((cause: unknown) => {
     throw new Error(`Could not load ${what}: the site cannot be reached.`, { cause });
   });
   if (!response.ok)
     throw new Error(`Could not load ${what} (HTTP ${response.status}). Try reloading the page.`);
-  return new Uint8Array(await response.arrayBuffer());
+  return response;
 }

@@ -1,5 +1,6 @@
 import { render } from "preact";
 import { App, listen } from "./app.tsx";
+import { rehearse } from "./engine/rehearsal.ts";
 import { keepForOffline } from "./offline.ts";
 import { openAwaitedApp } from "./panels/recent.tsx";
 import { openLinkedApp } from "./share/linked-app.ts";
@@ -21,6 +22,7 @@ warmUp();
 listen();
 const root = document.getElementById("app");
 if (root) render(<App />, root);
+rehearse();
 keepForOffline();
 void openLinkedApp();
 void loadRecentApps().then(openAwaitedApp);

@@ -25,7 +25,8 @@ export class Client {
   }
 
   /** Any method of the module's `Session`, with its answer unparsed. */
-  readonly ask = ((question, ...args) => this.engine.call((api) => api.ask(question, args))) as Ask;
+  readonly ask = ((question, ...args) =>
+    this.helpers.giveWayTo(this.engine.call((api) => api.ask(question, args)))) as Ask;
 
   /** The paths and contents of files. The worker reads only the parts that it needs, where it can read at all. */
   async forWorker(files: model.NamedFile[]): Promise<[paths: string[], contents: (Blob | Uint8Array)[]]> {

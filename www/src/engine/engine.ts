@@ -2,17 +2,25 @@
 
 import { type Remote, wrap } from "comlink";
 import wasmUrl from "../../generated/dartscope_bg.wasm?url";
-import { loadAsset } from "../assets.ts";
+import { fetchAsset } from "../assets.ts";
 import type { Api } from "./worker.ts";
 // A blob worker starts from file:// too, and unlike one with an address it is bound by the page's policy.
 import InlineWorker from "./worker.ts?worker&inline";
 
 let compiled: Promise<WebAssembly.Module> | undefined;
 
+/** A browser keeps the optimised code of a streamed module for the next visit. Not every host sends its type. */
+async function compile(response: Response): Promise<WebAssembly.Module> {
+  const canStream = response.headers.get("Content-Type") === "application/wasm";
+  return canStream
+    ? WebAssembly.compileStreaming(response)
+    : WebAssembly.compile(await response.arrayBuffer());
+}
+
 /** Compiled once, so that a new worker costs little and needs no network. */
 function compiledModule(): Promise<WebAssembly.Module> {
-  compiled ??= loadAsset(wasmUrl, "the analyser")
-    .then((bytes) => WebAssembly.compile(bytes))
+  compiled ??= fetchAsset(wasmUrl, "the analyser")
+    .then(compile)
     .catch((error: unknown) => {
       compiled = undefined;
       throw error;

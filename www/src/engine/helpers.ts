@@ -13,6 +13,9 @@ const MOST_MEMORY = 1 << 30;
 /** After this long without work, only the first is kept. */
 const IDLE_MS = 60_000;
 
+/** How long after an answer the page is taken to be painting it. */
+const PAINTING_MS = 30;
+
 /** Something that the owner was told and that a helper has to be told too. */
 type Step = (helper: Client) => Promise<unknown>;
 
@@ -34,6 +37,8 @@ export class Helpers {
   /** Goes up with each change of names. Workers number a job's parts alike only under the same names. */
   #edition = 0;
   #jobs = 0;
+  /** Resolves when the user's last question has been answered and painted. */
+  #userServed: Promise<unknown> = Promise.resolve();
   #idleTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(owner: Client, newClient: () => Client) {
@@ -64,7 +69,20 @@ export class Helpers {
   ask<T>(question: (client: Client) => Promise<T>): Promise<T> {
     const [first] = this.#hired;
     if (first?.isReady) return question(first.client).catch(() => question(this.#owner));
-    return question(this.#owner).finally(() => this.#hire(1));
+    return question(this.#owner).finally(() => this.hireFirst());
+  }
+
+  /** Holds a job's next parts back for the owner's answer, where the helpers take all the cores. */
+  giveWayTo<T>(answer: Promise<T>): Promise<T> {
+    const painted = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, PAINTING_MS));
+    if (this.#jobs > 0 && this.#hired.length >= navigator.hardwareConcurrency)
+      this.#userServed = answer.then(painted, painted);
+    return answer;
+  }
+
+  /** Hires the one that is kept, so that the first long file or job finds it ready. */
+  hireFirst(): void {
+    void this.#hire(1);
   }
 
   /** Hires ahead of a job that is likely to come. */
@@ -78,8 +96,10 @@ export class Helpers {
     const [id, edition, joined] = [++lastJob, this.#edition, [this.#owner]];
     const doer =
       ({ engine }: Client): Doer<PartOf<J>> =>
-      (part) =>
-        engine.call(async (api) => (await api.runPart(id, part)) as PartOf<J>);
+      async (part) => {
+        await this.#userServed;
+        return engine.call(async (api) => (await api.runPart(id, part)) as PartOf<J>);
+      };
     const begin = ({ engine }: Client): Promise<number> => engine.call((api) => api.beginJob(id, job));
     const join = async ({ client, ready }: Helper): Promise<Doer<PartOf<J>> | undefined> => {
       if (!(await ready) || edition !== this.#edition || joined.length === 0) return undefined;

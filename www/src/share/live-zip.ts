@@ -4,7 +4,7 @@ import { strToU8, zipSync } from "fflate";
 import wasmUrl from "../../generated/dartscope_bg.wasm?url";
 import viewerScript from "../../generated/package/dartscope-viewer.js?raw";
 import apiScript from "../../generated/package/index.js?raw";
-import { loadAsset } from "../assets.ts";
+import { fetchAsset } from "../assets.ts";
 import { download, stemOf } from "../logic/files.ts";
 import { editsIn } from "../notes/edits.ts";
 import { notesFile } from "../state/notes.ts";
@@ -32,11 +32,12 @@ async function appFile({ files }: Opened): Promise<Uint8Array> {
 
 export async function saveLiveZip(app: Opened, markup: string): Promise<void> {
   const { src, notes } = livePaths(app);
+  const analyser = await fetchAsset(wasmUrl, "the analyser");
   const files = {
     "listing.html": strToU8(`<!doctype html>\n<meta charset="utf-8">\n<title>Listing</title>\n${markup}`),
     [`${LIVE_FOLDER}dartscope-viewer.js`]: strToU8(viewerScript),
     [`${LIVE_FOLDER}index.js`]: strToU8(apiScript),
-    [`${LIVE_FOLDER}dartscope.wasm`]: await loadAsset(wasmUrl, "the analyser"),
+    [`${LIVE_FOLDER}dartscope.wasm`]: new Uint8Array(await analyser.arrayBuffer()),
     [src]: await appFile(app),
     ...(notes && { [notes]: strToU8(notesFile(app)) }),
   };

@@ -201,10 +201,13 @@ effect(() => {
       report(error);
       return undefined;
     };
+    const isRedrawn = here !== undefined && dart.value !== undefined;
+    const asked = isRedrawn ? fileAddress : address;
+    const askForDart = () => app.client.quickDart(asked).catch(stop);
+    // Asked for at once, it comes before what the panels of a new app ask for.
+    const early = withDart && !isFresh ? askForDart() : undefined;
     const decompile = async (found: Code): Promise<void> => {
-      const isRedrawn = here !== undefined && dart.value !== undefined;
-      const asked = isRedrawn ? fileAddress : address;
-      const quick = await app.client.quickDart(asked).catch(stop);
+      const quick = await (early ?? askForDart());
       if (!isWanted) return;
       if (quick) fileAddress = asked;
       if (!quick || quick.isWhole) return finish(found, quick ? dartFile(quick.dart) : undefined);

@@ -5,6 +5,7 @@ import { applyNames, type NameFiles } from "../builds/name-files.ts";
 import { Client } from "../engine/client.ts";
 import { Engine } from "../engine/engine.ts";
 import type { Choice, NamedFile, Sources, Stage, Summary } from "../engine/model.ts";
+import { endRehearsal } from "../engine/rehearsal.ts";
 import { appName, titleOf } from "../logic/files.ts";
 import { messageOf } from "../logic/format.ts";
 import { fileLink } from "../logic/links.ts";
@@ -144,6 +145,7 @@ export async function open(
   names: NameFiles[] = [],
 ): Promise<void> {
   cancelLoading();
+  endRehearsal();
   const [engine, title] = [spare ?? newEngine(), titleOf(files)];
   const client = new Client(engine);
   const isCurrent = (): boolean => loading.value?.engine === engine;
@@ -180,7 +182,10 @@ export async function open(
     });
     if (refusals.length > 0) tell(refusals.join(" "), true);
     rememberApp(app);
-    index(client).then(warmUp, report);
+    index(client).then(() => {
+      warmUp();
+      client.helpers.hireFirst();
+    }, report);
   } catch (error) {
     engine.stop();
     if (!isCurrent()) return;

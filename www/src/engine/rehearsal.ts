@@ -1,0 +1,34 @@
+/**
+ * A browser optimises WebAssembly only once it has run for a while, so a first app opens at half the speed of
+ * a second. All workers share the optimised code, so one of them can open the sample beforehand.
+ */
+
+import { isSingleFile } from "../assets.ts";
+import { numberIn } from "../logic/links.ts";
+import { sampleFile } from "../sample.ts";
+import { Client } from "./client.ts";
+import { Engine } from "./engine.ts";
+
+let engine: Engine | undefined;
+
+async function readSample(client: Client): Promise<void> {
+  const file = await sampleFile();
+  const { main } = await client.open([{ path: file.name, file }], {}, () => undefined);
+  const address = numberIn(main, "fn") ?? 0;
+  await client.code(address);
+  await client.ask("dart", BigInt(address), undefined);
+  await client.treePath(address);
+}
+
+/** Only in the single file, which holds the sample. It is not worth a download. */
+export function rehearse(): void {
+  if (!isSingleFile()) return;
+  // Whatever fails here is told when it fails for the user's own app.
+  engine = new Engine(() => undefined);
+  readSample(new Client(engine)).then(endRehearsal, endRehearsal);
+}
+
+export function endRehearsal(): void {
+  engine?.stop();
+  engine = undefined;
+}
