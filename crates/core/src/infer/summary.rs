@@ -206,8 +206,8 @@ impl Analyzer {
         let program = &self.program;
         // Merged code can be for classes that hold the field in either way.
         let is_receiver = f.op(receiver) != Op::Unknown
-            && matches!(program.functions_of(id), &[only] if program.has_receiver(only))
-            && program.selectors().merged_into(id).is_empty();
+            && program.functions_of(id).first().is_some_and(|&first| program.has_receiver(first))
+            && !program.is_merged(id);
         let own = program.class_of_code(id).filter(|_| is_receiver);
         for &value in &f.live {
             let (moved, access) = match (f.op(value), &f[value].args[..]) {

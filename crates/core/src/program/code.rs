@@ -123,6 +123,11 @@ impl Program {
         self.code.functions.get(id.index())
     }
 
+    /// Whether several members are known or inferred to have this code.
+    pub fn is_merged(&self, id: CodeId) -> bool {
+        self.functions_of(id).len() > 1 || !self.selectors().merged_into(id).is_empty()
+    }
+
     /// The instructions of a function or of a code object.
     pub fn code_of(&self, object: ObjectId) -> Option<CodeId> {
         let of_function = CodeId::from_slot(self.heap().number(object, function::CODE));

@@ -91,9 +91,7 @@ impl Analyzer {
     fn simplify_flow(&self, analysis: &Analysis, flow: &mut Flow, locals: &mut [Local], style: Style) {
         reduce(flow, locals, style, &|value| conditions::is_selector(value, self, analysis));
         // Code that is also a method's has its first parameter written as `this` there.
-        let is_merged = self.program.functions_of(analysis.id).len() > 1
-            || !self.program.selectors().merged_into(analysis.id).is_empty();
-        variables::coalesce(flow, locals, style == Style::Dart && is_merged);
+        variables::coalesce(flow, locals, style == Style::Dart && self.program.is_merged(analysis.id));
         skip_empty_nodes(flow);
         drop_idle_branches(flow, locals);
         skip_empty_nodes(flow);
