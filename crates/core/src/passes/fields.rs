@@ -15,6 +15,8 @@ pub fn run(f: &mut Function) -> bool {
     let is_element =
         |&value: &Value| matches!(f.op(value), Op::Index(Element::Object) | Op::SetIndex(Element::Object));
     let lists: HashSet<_> = f.pinned().into_iter().filter(is_element).map(|value| f.arg(value, 0)).collect();
+    // Turning a load into a field leaves nothing to tidy.
+    let mut changed = false;
     for value in f.pinned() {
         let (Op::Load(access) | Op::Store(access)) = f.op(value) else { continue };
         let (class, offset, base) = (access.class, access.offset, f.arg(value, 0));
@@ -26,7 +28,8 @@ pub fn run(f: &mut Function) -> bool {
             offset == f.vm.layout.boxed_value() && [Some(f.vm.double), Some(f.vm.mint)].contains(&class);
         match (f.op(value), f[value].args.len()) {
             (Op::Load(_), 1) if is_boxed || access.held == Representation::Double && is_number(f, base) => {
-                f.replace(value, base)
+                f.replace(value, base);
+                changed = true;
             }
             (Op::Load(_), 1) if offset == f.vm.layout.list_length() && lists.contains(&base) => {
                 f[value].op = Op::Length
@@ -37,28 +40,31 @@ pub fn run(f: &mut Function) -> bool {
         }
     }
     for value in f.live.clone() {
-        untag_compared_word(f, value);
+        changed |= untag_compared_word(f, value);
     }
     for block in f.order.clone().into_iter().rev() {
         if let Some((_, then, otherwise)) = f.branch(block)
             && test_alike(f, then, otherwise)
         {
             f.always_go(block, then.max(otherwise), Some(Noise::ClassId));
+            changed = true;
         }
     }
-    true
+    changed
 }
 
 /// A length is tagged, and so is the word that it is compared with.
-fn untag_compared_word(f: &mut Function, value: Value) {
+fn untag_compared_word(f: &mut Function, value: Value) -> bool {
     let (length, word) = (f.resolve(f.arg(value, 0)), f.arg(value, 1));
-    if let (Op::Compare(comparison), Op::Length | Op::StringLength, Op::Word(bits)) =
+    let (Op::Compare(comparison), Op::Length | Op::StringLength, Op::Word(bits)) =
         (f.op(value), f.op(length), f.op(word))
-    {
-        let number = f.number(f.vm.layout.untagged(bits));
-        let compared = f.compare(comparison, length, number);
-        f.replace(value, compared);
-    }
+    else {
+        return false;
+    };
+    let number = f.number(f.vm.layout.untagged(bits));
+    let compared = f.compare(comparison, length, number);
+    f.replace(value, compared);
+    true
 }
 
 /// Whether a value is a double on at least one path.
