@@ -31,9 +31,12 @@ pub fn run(app: &App, args: &Xrefs, json: bool, painter: Painter) -> Result<(), 
         (None, target) => lookup::targets(app, target.as_deref().unwrap_or_default())?,
     };
     let index = || (0..app.index_parts()).into_par_iter().for_each(|part| app.build_index_part(part));
+    let find = || {
+        index();
+        app.references(&targets)
+    };
     // Each reference is shown with its line of code.
-    rayon::join(|| prepare_code(app), index);
-    let references = app.references(&targets);
+    let references = if targets.is_empty() { Vec::new() } else { rayon::join(find, || prepare_code(app)).0 };
     let note = match (info.dart_version.is_some(), targets.is_empty(), args.string.is_some()) {
         (true, true, _) => Some("No string contains that text."),
         (true, false, _) => references.is_empty().then_some("No code uses it."),
