@@ -44,6 +44,7 @@ impl Allocator {
 // SAFETY: the heap gets each block back with the layout that it gave it for. A block on a shelf is in no other
 // use, and has the size and the alignment for an address.
 unsafe impl GlobalAlloc for Allocator {
+    #[inline(never)]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         match self.shelf(layout) {
             Some((shelf, _)) if shelf.count.get() > 0 => {
@@ -55,6 +56,7 @@ unsafe impl GlobalAlloc for Allocator {
         }
     }
 
+    #[inline(never)]
     unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
         match self.shelf(layout) {
             Some((shelf, _)) if shelf.count.get() < MOST_KEPT => {
@@ -66,6 +68,7 @@ unsafe impl GlobalAlloc for Allocator {
         }
     }
 
+    #[inline(never)]
     unsafe fn realloc(&self, old: *mut u8, layout: Layout, size: usize) -> *mut u8 {
         let wanted = unsafe { Layout::from_size_align_unchecked(size, layout.align()) };
         if self.shelf(layout).is_none() && self.shelf(wanted).is_none() {
