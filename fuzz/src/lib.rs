@@ -15,28 +15,26 @@ thread_local! {
 }
 
 /// Lends `run` the app that the input's first byte picks, with the rest of the input. It is opened only once.
-pub fn with_app(input: &[u8], run: impl FnOnce(App, usize, &[u8]) -> App) {
+pub fn with_app(input: &[u8], run: impl FnOnce(&mut App, usize, &[u8])) {
     let Some((&choice, rest)) = input.split_first() else { return };
     let index = usize::from(choice) % SAMPLES.len();
     let open = || App::from_bytes(&sample(SAMPLES[index]).bytes()).expect("the sample opens");
-    APPS.with_borrow_mut(|apps| {
-        apps[index] = Some(run(apps[index].take().unwrap_or_else(open), index, rest))
-    });
+    APPS.with_borrow_mut(|apps| run(apps[index].get_or_insert_with(open), index, rest));
 }
 
 /// Shows the function at `address` while the bytes at each offset of the file are others.
-pub fn read_changed(app: App, address: u64, changes: &[(usize, &[u8])]) -> App {
+pub fn read_changed(app: &mut App, address: u64, changes: &[(usize, &[u8])]) {
     let mut originals = Vec::new();
-    let app = app.with_changed_file(|file| {
+    app.change_function(address, |file| {
         for &(at, bytes) in changes {
             originals.push((at, file[at..][..bytes.len()].to_vec()));
             file[at..][..bytes.len()].copy_from_slice(bytes);
         }
     });
-    read(&app, address);
-    app.with_changed_file(|file| {
+    read(app, address);
+    app.change_function(address, |file| {
         originals.iter().rev().for_each(|(at, bytes)| file[*at..][..bytes.len()].copy_from_slice(bytes))
-    })
+    });
 }
 
 /// Shows a function in each way, and checks that its text is safe to print.

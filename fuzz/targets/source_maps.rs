@@ -34,7 +34,7 @@ fn choose(app: &App) -> (u64, Tables) {
 }
 
 libfuzzer_sys::fuzz_target!(|input: &[u8]| with_app(input, |app, index, mut rest| {
-    let (address, tables) = *CHOSEN[index].get_or_init(|| choose(&app));
+    let (address, tables) = *CHOSEN[index].get_or_init(|| choose(app));
     // Each table's part comes after its length, so that the others can stay as they are.
     let changes = tables.map(|(offset, length)| {
         let wanted = rest.split_off_first().map_or(0, |&wanted| length.min(wanted.into()) as usize);

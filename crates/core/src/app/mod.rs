@@ -72,13 +72,17 @@ impl App {
         self.analyzer.card(link)
     }
 
-    /// Changes bytes that are read only on demand, such as code, for fuzzing. Not part of the stable API.
+    /// Changes the code or the tables of the function at an address, for fuzzing. What is known of the other
+    /// functions is kept. Not part of the stable API.
     #[cfg(feature = "internals")]
     #[doc(hidden)]
-    pub fn with_changed_file(self, change: impl FnOnce(&mut [u8])) -> App {
-        let mut program = self.analyzer.program;
-        change(&mut program.file);
-        App { analyzer: Analyzer::new(program), ..self }
+    pub fn change_function(&mut self, address: u64, change: impl FnOnce(&mut [u8])) {
+        let analyzer = &mut self.analyzer;
+        change(&mut analyzer.program.file);
+        if let Some(index) = analyzer.program.code_at(address).map(|id| id.index()) {
+            (analyzer.summaries[index], analyzer.least_conventions[index], analyzer.conventions[index]) =
+                Default::default();
+        }
     }
 
     /// The layers under this type, for the project's own tests and tools. Not part of the stable API.
