@@ -9,15 +9,20 @@ import { sampleFile } from "../sample.ts";
 import { Client } from "./client.ts";
 import { Engine } from "./engine.ts";
 
+/** The sample is small. This many openings run the code for as long as one of a large app does. */
+const ROUNDS = 4;
+
 let engine: Engine | undefined;
 
 async function readSample(client: Client): Promise<void> {
   const file = await sampleFile();
-  const { main } = await client.open([{ path: file.name, file }], {}, () => undefined);
-  const address = numberIn(main, "fn") ?? 0;
-  await client.code(address);
-  await client.ask("dart", BigInt(address), undefined);
-  await client.treePath(address);
+  for (let round = 0; round < ROUNDS; round++) {
+    const { main } = await client.open([{ path: file.name, file }], {}, () => undefined);
+    const address = numberIn(main, "fn") ?? 0;
+    await client.ask("dart", BigInt(address), undefined);
+    await client.code(address);
+    await client.treePath(address);
+  }
 }
 
 /** Only in the single file, which holds the sample. It is not worth a download. */
