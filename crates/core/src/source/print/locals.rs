@@ -338,6 +338,20 @@ mod tests {
     use super::*;
 
     #[test]
+    fn a_number_is_given_again_once_its_scope_has_ended() {
+        fn take(names: &mut Names, stem: &str) -> String {
+            let name = names.numbered(stem);
+            names.taken.insert(name.clone());
+            name
+        }
+        let mut names = Names::default();
+        names.taken.insert("md53".into());
+        assert_eq!([(); 3].map(|()| take(&mut names, "md5")), ["md52", "md54", "md55"]);
+        names.release("md54");
+        assert_eq!([(); 2].map(|()| take(&mut names, "md5")), ["md54", "md56"]);
+    }
+
+    #[test]
     fn describes_by_the_last_words() {
         let names = ["_MD5Sink", "URLParser", "SliverChildBuilderDelegateWithExtras"].map(lower_camel);
         assert_eq!(names, ["md5Sink", "urlParser", "delegateWithExtras"]);
