@@ -61,6 +61,14 @@ test("the page says so when its WebAssembly module is missing", async ({ page, s
   await expect(page.getByText("Could not load the analyser (HTTP 404)")).toBeVisible();
 });
 
+test("a host that does not know the module's type will do", async ({ page, site }) => {
+  site.deploy(DIST, "application/octet-stream");
+  const served = page.waitForResponse(/\.wasm$/);
+  await site.open();
+  expect((await served).headers()["content-type"]).toBe("application/octet-stream");
+  await expectApkToOpen(page);
+});
+
 test("the hosted site works offline after one visit", FIREFOX_TOO, async ({ page, site }) => {
   await site.open();
   await keptForOffline(page);

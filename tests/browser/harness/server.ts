@@ -11,8 +11,8 @@ export interface Host {
   url: string;
   /** The path of each request that arrived, relative to `url` when it is under it. */
   requests: string[];
-  /** Serves another folder from now on, as a deployment would. */
-  deploy(folder: string): void;
+  /** Serves another folder from now on, as a deployment would. `wasmType` is what it calls a module. */
+  deploy(folder: string, wasmType?: string): void;
   /** Stops answering. Unlike a browser's emulation of being offline, this holds for service workers too. */
   stop(): Promise<void>;
 }
@@ -35,8 +35,12 @@ export async function host(folder: string): Promise<Host> {
   return {
     url: `http://127.0.0.1:${(server.address() as AddressInfo).port}${SUB_PATH}`,
     requests,
-    deploy(next: string): void {
-      serve = sirv(next, { dev: true });
+    deploy(next: string, wasmType = "application/wasm"): void {
+      serve = sirv(next, {
+        dev: true,
+        setHeaders: (response, path) =>
+          path.endsWith(".wasm") && response.setHeader("Content-Type", wasmType),
+      });
     },
     stop: () =>
       new Promise((resolve) => {

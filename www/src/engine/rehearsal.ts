@@ -18,7 +18,7 @@ async function readSample(client: Client): Promise<void> {
   const file = await sampleFile();
   for (let round = 0; round < ROUNDS; round++) {
     const { main } = await client.open([{ path: file.name, file }], {}, () => undefined);
-    const address = numberIn(main, "fn") ?? 0;
+    const address = numberIn(main ?? undefined, "fn") ?? 0;
     await client.ask("dart", BigInt(address), undefined);
     await client.code(address);
     await client.treePath(address);
