@@ -125,7 +125,7 @@ struct Inflater {
 }
 
 /// The most that is read or skipped at once.
-const CHUNK: usize = 1 << 20;
+const CHUNK: usize = 256 << 10;
 
 impl<'a> Stream<'a> {
     /// For reads that never go back.
