@@ -135,6 +135,19 @@ for (const build of BUILDS) {
   });
 }
 
+test("a long export shows its progress, and can be cancelled", async ({ page, site }) => {
+  await site.open();
+  await drop(page, sampleOrSkip("flet-3.11-arm64"));
+  await page.getByRole("button", { name: "Export" }).first().click();
+  const dialog = page.getByRole("dialog");
+  await dialog.getByRole("button", { name: /^Listing/ }).click();
+  await expect(dialog.getByRole("progressbar")).not.toHaveJSProperty("value", 0);
+  await dialog.getByRole("button", { name: "Cancel" }).click();
+  await expect(dialog.getByRole("progressbar")).toBeHidden();
+  await expect(dialog.getByRole("status")).toHaveText("Your renames and comments are included.");
+  expect(`${await saved(page, /^Frida/)}`).toContain('"hooks":[{"name":"main"');
+});
+
 test("Export says why a Mach-O file gets no symbols", async ({ page, site }) => {
   await site.open();
   await drop(page, sampleOrSkip("sass-3.13-darwin-arm64"));
