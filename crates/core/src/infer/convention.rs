@@ -122,6 +122,8 @@ impl Analyzer {
                     .resize(words.len().max(position + 1 + usize::from(upper_half)), Representation::Unknown);
                 words[position] = held;
             }
+            // A double in the last register has no register for its upper half.
+            convention.registers.truncate(roles.arguments.len());
             // A method's receiver is no upper half, so the word before it is a tagged integer.
             let function = self.program.functions_of(id).first().copied().unwrap_or_default();
             if self.program.layout.word == 4
