@@ -29,6 +29,7 @@ pub struct Analyzer {
     pub(crate) thread: ThreadOffsets,
     pub(crate) vm: Vm,
     stubs: OnceBox<Stubs>,
+    pub(crate) yield_all_offset: OnceBox<Option<i32>>,
     pub(crate) index: index::Index,
     /// By code.
     pub(crate) summaries: Vec<OnceBox<Summary>>,
@@ -70,6 +71,7 @@ impl Analyzer {
             vm: Vm::new(&program),
             conventions: empty_cells(program.code_count()),
             stubs: OnceBox::new(),
+            yield_all_offset: OnceBox::new(),
             index: index::Index::new(&program),
             summaries: empty_cells(program.code_count()),
             least_conventions: empty_cells(program.code_count()),

@@ -1,6 +1,7 @@
 //! The functions of the SDK that passes give a meaning to. A name that the user gave changes none of this.
 
 use alloc::borrow::Cow;
+use alloc::boxed::Box;
 
 use crate::analysis::Analyzer;
 use crate::ir::Known;
@@ -68,6 +69,7 @@ impl Analyzer {
         let (program, heap) = (&self.program, self.program.heap());
         let is_wanted =
             |&id: &_| program.snapshot_identifier(heap.get(id, field::NAME)) == "_yieldStarIterable";
-        program.field_offset(heap.all(Kind::Field).find(is_wanted)?)
+        let find = || program.field_offset(heap.all(Kind::Field).find(is_wanted)?);
+        *self.yield_all_offset.get_or_init(|| Box::new(find()))
     }
 }

@@ -16,40 +16,29 @@ pub struct Diamond {
     pub sides: [BlockId; 2],
 }
 
+/// Nearly all values have so few operands that calling `memcpy` would take longer than copying them.
+#[inline]
+fn copied(args: &[Value]) -> Args {
+    match args.len() {
+        count @ 0..=4 => Args::from_buf_and_len(
+            core::array::from_fn(|at| args.get(at).copied().unwrap_or_default()),
+            count,
+        ),
+        _ => Args::from_slice(args),
+    }
+}
+
 impl Function {
-    fn define(&mut self, op: Op, args: &[Value], block: Option<BlockId>) -> Value {
+    pub(super) fn define(&mut self, op: Op, args: &[Value], block: Option<BlockId>) -> Value {
         let value = Value(self.nodes.len() as u32);
-        self.nodes.push(Node {
-            op,
-            args: Args::from_slice(args),
-            block,
-            at: self.at,
-            held: Default::default(),
-        });
+        self.nodes.push(Node { op, args: copied(args), block, at: self.at, held: Default::default() });
         self.replacements.push(value);
         value
     }
 
-    fn key(op: Op, args: &[Value]) -> (Op, [Value; 3]) {
-        (op, core::array::from_fn(|at| args.get(at).copied().unwrap_or_default()))
-    }
-
-    /// A floating value without operands.
-    pub fn leaf(&mut self, op: Op) -> Value {
-        self.share(op, &[])
-    }
-
-    pub(super) fn share(&mut self, op: Op, args: &[Value]) -> Value {
-        let next = Value(self.nodes.len() as u32);
-        match *self.floating.entry(Self::key(op, args)).or_insert(next) {
-            known if known != next => self.resolve(known),
-            _ => self.define(op, args, None),
-        }
-    }
-
     /// A floating value of up to three operands, in its simplest form.
     pub fn pure(&mut self, op: Op, args: &[Value]) -> Value {
-        let mut args = Args::from_slice(args);
+        let mut args = copied(args);
         args.iter_mut().for_each(|arg| *arg = self.resolve(*arg));
         self.simplified(op, &args).unwrap_or_else(|| self.share(op, &args))
     }
@@ -149,7 +138,7 @@ impl Function {
 
     /// Brings a floating value up to date with replacements of its operands.
     pub(super) fn refresh(&mut self, value: Value) {
-        let (op, args) = (self.op(value), Args::from_slice(&self[value].args));
+        let (op, args) = (self.op(value), copied(&self[value].args));
         self.at = self[value].at;
         let fresh = self.pure(op, &args);
         self.replace(value, fresh);

@@ -2,9 +2,10 @@
 
 use alloc::vec;
 use alloc::vec::Vec;
+use core::hash::BuildHasher;
 use core::ops::{Index, IndexMut};
 
-use hashbrown::HashMap;
+use hashbrown::{DefaultHashBuilder, HashTable};
 use smallvec::SmallVec;
 
 use super::{Binary, Call, Check, ClassSet, Op, Representation, Vm};
@@ -136,7 +137,10 @@ pub struct Function {
     /// The instruction that new values come from.
     pub at: u32,
     pub(super) replacements: Vec<Value>,
-    pub(super) floating: HashMap<(Op, [Value; 3]), Value>,
+    /// By the hashes of their operations and operands, which never change.
+    pub(super) floating: HashTable<Value>,
+    /// Of those hashes. It varies, so that a file cannot choose constants that collide.
+    pub(super) seed: u64,
     /// The small numbers among those, which are asked for the most. Unknown until then.
     pub(super) small_numbers: [Value; 16],
     pub(super) walk: super::liveness::Walk,
@@ -193,7 +197,8 @@ impl Function {
             noise: vec![None; instructions],
             at: 0,
             replacements: Vec::with_capacity(instructions + 32),
-            floating: HashMap::with_capacity(instructions / 2 + 24),
+            floating: HashTable::with_capacity(instructions / 2 + 24),
+            seed: DefaultHashBuilder::default().hash_one(0),
             small_numbers: Default::default(),
             walk: Default::default(),
         };

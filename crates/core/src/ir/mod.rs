@@ -18,6 +18,7 @@ mod op;
 mod operators;
 mod range;
 mod range_checks;
+mod sharing;
 pub mod text;
 mod verify;
 mod vm;

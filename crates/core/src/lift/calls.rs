@@ -267,12 +267,12 @@ impl Lifter<'_> {
     }
 
     pub(super) fn forget_registers(&mut self) {
-        for location in 0..FLAGS {
-            let reg = Reg(location as u8);
-            if !self.is_reserved(reg) && reg != self.roles.stack && reg != self.roles.frame {
-                self.state[location] = 0;
-            }
+        let [stack, frame] = [self.roles.stack, self.roles.frame].map(|reg| usize::from(reg.0));
+        let kept = (self.state[stack], self.state[frame]);
+        for (held, &is_reserved) in self.state.iter_mut().zip(&self.reserved) {
+            *held = if is_reserved { *held } else { 0 };
         }
+        (self.state[stack], self.state[frame]) = kept;
         self.state[FLAGS] = 0;
     }
 }

@@ -4,6 +4,8 @@ use alloc::vec;
 use alloc::vec::Vec;
 use core::ops::Range;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::flags::Flags;
 use super::{FLAGS, FOR_CALLEE, Lifter, MOST_SAVED_LOCATIONS, SLOTS};
 use crate::ir::{Args, BlockId, Exit, Op, Place, Representation, Value};
@@ -20,7 +22,7 @@ enum Join {
     #[default]
     Waiting,
     /// The states that have arrived, in the order of the predecessors.
-    Reached(Vec<Range<usize>>),
+    Reached(SmallVec<[Range<usize>; 2]>),
     /// With the location of each phi, for the edges that close a loop.
     Entered(Vec<(usize, Value)>),
     Skipped,
@@ -111,7 +113,7 @@ impl Lifter<'_> {
             self.f.add_edge(from, block_for(target));
             self.joins.spend(self.state.len());
             match &mut self.joins.blocks[target as usize] {
-                join @ Join::Waiting => *join = Join::Reached(vec![saved.clone()]),
+                join @ Join::Waiting => *join = Join::Reached(smallvec![saved.clone()]),
                 Join::Reached(states) => states.push(saved.clone()),
                 Join::Entered(phis) => {
                     for &(location, phi) in phis.iter() {
@@ -127,7 +129,8 @@ impl Lifter<'_> {
 
     /// arm32 sets registers under the condition that it then branches on. Each edge knows which value they have.
     fn registers_set_conditionally(&self) -> Vec<(usize, u32)> {
-        let registers = self.state[..FLAGS].iter().copied().enumerate().filter(|_| self.layout.word == 4);
+        let registers =
+            self.state[..if self.layout.word == 4 { FLAGS } else { 0 }].iter().copied().enumerate();
         registers.filter(|&(_, held)| self.f.op(Value(held & !FOR_CALLEE)) == Op::Select).collect()
     }
 

@@ -51,6 +51,8 @@ struct Lifter<'a> {
     program: &'a Program,
     layout: Layout,
     roles: &'static Roles,
+    /// For each register, whether it is one of those that the VM keeps for itself.
+    reserved: [bool; Reg::COUNT],
     code: &'a Scanned,
     graph: &'a Graph,
     regions: &'a TryRegions,
@@ -80,11 +82,16 @@ struct Lifter<'a> {
 pub fn lift(analyzer: &Analyzer, code: &Scanned) -> Option<Lifted> {
     let (program, regions) = (&analyzer.program, analyzer.program.try_regions(code.id));
     let graph = Graph::new(analyzer, code, &regions)?;
+    let (roles, mut reserved) = (analyzer.isa?.roles(), [false; Reg::COUNT]);
+    for reg in [Some(roles.pool), Some(roles.thread), roles.null, roles.heap_bits, roles.dispatch_table] {
+        reg.into_iter().for_each(|reg| reserved[usize::from(reg.0)] = true);
+    }
     let mut lifter = Lifter {
         analyzer,
         program,
         layout: program.layout,
-        roles: analyzer.isa?.roles(),
+        roles,
+        reserved,
         code,
         graph: &graph,
         regions: &regions,
@@ -227,10 +234,7 @@ impl Lifter<'_> {
     /// Code that calls C saves and restores these, always with what they are reserved for.
     #[inline]
     fn is_reserved(&self, reg: Reg) -> bool {
-        let roles = self.roles;
-        reg == roles.pool
-            || reg == roles.thread
-            || [roles.null, roles.heap_bits, roles.dispatch_table].contains(&Some(reg))
+        self.reserved[usize::from(reg.0)]
     }
 
     fn run_block(&mut self, id: u32) {

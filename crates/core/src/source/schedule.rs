@@ -5,6 +5,8 @@
 use alloc::vec;
 use alloc::vec::Vec;
 
+use smallvec::{SmallVec, smallvec};
+
 use super::conditions::{join, not};
 use super::flow::Caught;
 use super::{Expr, Flow, Kind, Local, LocalId, LocalKind, Node, NodeId, count};
@@ -142,7 +144,7 @@ impl Scheduler<'_> {
 
     /// An expression for a value that is used at an instruction. What it needs is computed first.
     fn operand(&mut self, value: Value, at: u32) -> Expr {
-        let mut pending = vec![(value, false)];
+        let mut pending: SmallVec<[_; 16]> = smallvec![(value, false)];
         while let Some((next, is_ready)) = pending.pop() {
             if self.f[next].block.is_some() || self.is_available(next) || self.statements > MOST_STATEMENTS {
                 continue;
