@@ -80,6 +80,7 @@ impl Reader<'_> {
             }
             clusters.push(Allocated { cluster, class_id, objects: first..self.heap.end(), fields_end });
         }
+        self.heap.provide_words();
         if room.objects == 0 { Ok(clusters) } else { Err(Fault::ObjectCount) }
     }
 
@@ -138,7 +139,7 @@ impl Reader<'_> {
                 for _ in 0..count {
                     self.stream.skip(self.format.canonical_per_object.into())?;
                     let value = self.stream.signed()?;
-                    self.heap.allocate(kind, 2).copy_from_slice(&[value as u32, (value >> 32) as u32]);
+                    self.heap.number_object_with(kind, 2, &[value as u32, (value >> 32) as u32]);
                 }
             }
             Allocation::ReadOnly => {
@@ -147,7 +148,7 @@ impl Reader<'_> {
                     offset = offset
                         .saturating_add(self.stream.unsigned()?.saturating_mul(2 * self.word_size() as u64));
                     let words = self.read_only_object(kind, offset).ok_or(Fault::ReadOnlyData)?;
-                    self.heap.allocate(kind, size).copy_from_slice(&words[..size]);
+                    self.heap.number_object_with(kind, size, &words);
                 }
             }
         }
@@ -159,24 +160,29 @@ impl Reader<'_> {
         if self.target.compressed_pointers { 1 } else { self.word_size() / 4 }
     }
 
+    #[inline]
+    fn check_room(&self, size: usize, count: u32) -> Result<(), Fault> {
+        let fits = size.saturating_mul(count as usize) <= limits::HEAP_WORDS.saturating_sub(self.heap.size());
+        if fits { Ok(()) } else { Err(Fault::TooLarge) }
+    }
+
+    #[inline]
     fn add(&mut self, kind: Kind, size: usize, count: u32) -> Result<(), Fault> {
-        if size.saturating_mul(count as usize) > limits::HEAP_WORDS.saturating_sub(self.heap.words.len()) {
-            return Err(Fault::TooLarge);
-        }
-        for _ in 0..count {
-            self.heap.allocate(kind, size);
-        }
+        self.check_room(size, count)?;
+        self.heap.number_objects(kind, size, count);
         Ok(())
     }
 
     fn allocate_code(&mut self, cluster: &Cluster, count: u32) -> Result<(), Fault> {
-        let first = self.heap.end();
-        self.add(Kind::Code, Kind::Code.slot_count(), count)?;
-        if cluster.allocation == Allocation::CodeWithState {
-            for id in first..self.heap.end() {
-                let state = self.stream.signed()? as u32;
-                self.heap.set(super::ObjectId(id), code::DISCARDED, state >> DISCARDED_BIT & 1);
-            }
+        const SIZE: usize = Kind::Code.slot_count();
+        if cluster.allocation != Allocation::CodeWithState {
+            return self.add(Kind::Code, SIZE, count);
+        }
+        self.check_room(SIZE, count)?;
+        for _ in 0..count {
+            let mut words = [0; SIZE];
+            words[usize::from(code::DISCARDED.index)] = self.stream.signed()? as u32 >> DISCARDED_BIT & 1;
+            self.heap.number_object_with(Kind::Code, SIZE, &words);
         }
         Ok(())
     }

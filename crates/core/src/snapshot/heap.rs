@@ -34,11 +34,21 @@ pub struct Heap {
     /// One more than there are objects, so that each object's end is the next one's start.
     starts: Vec<u32>,
     pub(super) words: Vec<u32>,
+    /// The first object of each run of one kind. A snapshot has its objects in clusters, so these are few.
+    runs: Vec<(Kind, u32)>,
+    /// The words that wait for `provide_words`, each after its position.
+    early_words: Vec<(u32, u32)>,
 }
 
 impl Default for Heap {
     fn default() -> Self {
-        Heap { kinds: alloc::vec![Kind::Null], starts: alloc::vec![0, 0], words: Vec::new() }
+        Heap {
+            kinds: alloc::vec![Kind::Null],
+            starts: alloc::vec![0, 0],
+            words: Vec::new(),
+            runs: alloc::vec![(Kind::Null, 0)],
+            early_words: Vec::new(),
+        }
     }
 }
 
@@ -53,12 +63,45 @@ impl Heap {
         self.starts.reserve_exact(objects);
     }
 
+    /// How many words all objects have.
+    pub(super) fn size(&self) -> usize {
+        self.starts[self.kinds.len()] as usize
+    }
+
+    /// Adds objects of `size` words each. They get those only from `provide_words`: memory that grew with
+    /// each cluster would be copied, and that takes longer than reading the objects.
+    #[inline]
+    pub(super) fn number_objects(&mut self, kind: Kind, size: usize, count: u32) {
+        if count > 0 && self.kinds.last() != Some(&kind) {
+            self.runs.push((kind, self.end()));
+        }
+        let start = self.size() as u32;
+        for number in 1..=count {
+            self.kinds.push(kind);
+            self.starts.push(start + number * size as u32);
+        }
+    }
+
+    /// Adds an object whose first words are known already.
+    pub(super) fn number_object_with(&mut self, kind: Kind, size: usize, first: &[u32]) {
+        let known = (self.size() as u32..).zip(first.iter().copied()).take(size);
+        self.early_words.extend(known.filter(|&(_, word)| word != 0));
+        self.number_objects(kind, size, 1);
+    }
+
+    /// Gives words to the objects that have none yet. Those that are not known are zero.
+    pub(super) fn provide_words(&mut self) {
+        self.words.resize(self.size(), 0);
+        for (position, word) in core::mem::take(&mut self.early_words) {
+            self.words[position as usize] = word;
+        }
+    }
+
     /// Adds an object of `size` zeroed words, and gives those words.
     pub(super) fn allocate(&mut self, kind: Kind, size: usize) -> &mut [u32] {
-        let start = self.words.len();
-        self.words.resize(start + size, 0);
-        self.kinds.push(kind);
-        self.starts.push(self.words.len() as u32);
+        let start = self.size();
+        self.number_objects(kind, size, 1);
+        self.provide_words();
         &mut self.words[start..]
     }
 
@@ -84,7 +127,9 @@ impl Heap {
 
     /// Every object of one kind, in snapshot order.
     pub fn all(&self, kind: Kind) -> impl Iterator<Item = ObjectId> + '_ {
-        (0..).zip(&self.kinds).filter(move |(_, k)| **k == kind).map(|(id, _)| ObjectId(id))
+        let end = |run: usize| self.runs.get(run + 1).map_or(self.end(), |&(_, first)| first);
+        let runs = self.runs.iter().enumerate().filter(move |(_, run)| run.0 == kind);
+        runs.flat_map(move |(run, &(_, first))| first..end(run)).map(ObjectId)
     }
 
     #[inline]

@@ -90,7 +90,7 @@ impl Reader<'_> {
         Ok(counts)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn reference(&mut self) -> Result<u32, Fault> {
         let id = self.stream.reference(self.format.refs)?;
         if id >= u64::from(self.heap.end()) { Err(Fault::Reference(id)) } else { Ok(id as u32) }

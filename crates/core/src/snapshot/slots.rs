@@ -41,9 +41,9 @@ macro_rules! kinds {
         impl Kind {
             /// How many words come before an object's elements.
             #[inline]
-            pub fn slot_count(self) -> usize {
+            pub const fn slot_count(self) -> usize {
                 const COUNTS: &[u8] = &[$(0 $(+ $module::COUNT)?,)*];
-                usize::from(COUNTS[self as usize])
+                COUNTS[self as usize] as usize
             }
         }
 

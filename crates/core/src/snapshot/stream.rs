@@ -1,5 +1,7 @@
 //! The integer encodings of a snapshot's byte stream.
 
+use core::num::NonZeroU32;
+
 use super::error::Fault;
 
 /// How a release writes a reference to an object.
@@ -51,6 +53,23 @@ impl<'a> Stream<'a> {
     /// The bits before the last byte, how many they are, and the last byte.
     #[inline]
     fn groups(&mut self) -> Result<(u64, u32, u8), Fault> {
+        let Some((bytes, length)) = self.short_number() else { return self.long_groups() };
+        let (word, shift) = (u32::from_le_bytes(bytes), 7 * (length - 1));
+        Ok((u64::from(joined(word) & ((1 << shift) - 1)), shift, (word >> (8 * (length - 1))) as u8))
+    }
+
+    /// Steps over a number of up to four bytes, and gives the four bytes at its start and its length. Lengths
+    /// vary at random, so this takes no branch on them.
+    #[inline]
+    fn short_number(&mut self) -> Option<([u8; 4], u32)> {
+        let bytes = *self.bytes.get(self.position..)?.first_chunk()?;
+        let length = NonZeroU32::new(u32::from_le_bytes(bytes) & 0x8080_8080)?.trailing_zeros() / 8 + 1;
+        self.position += length as usize;
+        Some((bytes, length))
+    }
+
+    #[inline(never)]
+    fn long_groups(&mut self) -> Result<(u64, u32, u8), Fault> {
         let (mut value, mut shift) = (0, 0);
         loop {
             let byte = self.byte()?;
@@ -89,6 +108,9 @@ impl<'a> Stream<'a> {
         if encoding == RefEncoding::Unsigned {
             return self.unsigned();
         }
+        if let Some((bytes, length)) = self.short_number() {
+            return Ok((joined(u32::from_be_bytes(bytes)) >> (7 * (4 - length))).into());
+        }
         let mut value = 0;
         for _ in 0..4 {
             let byte = self.byte()?;
@@ -99,6 +121,12 @@ impl<'a> Stream<'a> {
         }
         Err(Fault::LongNumber)
     }
+}
+
+/// The lower seven bits of each byte, side by side.
+#[inline]
+fn joined(word: u32) -> u32 {
+    word & 0x7f | word >> 1 & 0x7f << 7 | word >> 2 & 0x7f << 14 | word >> 3 & 0x7f << 21
 }
 
 /// The little-endian 32-bit word at `offset`.
@@ -153,6 +181,16 @@ pub(crate) mod tests {
 
     proptest! {
         #![proptest_config(crate::seeded_cases(512))]
+
+        #[test]
+        fn a_reference_is_the_same_whatever_follows_it(id in 0..1u64 << 28, shift in 0..28u32, rest: Vec<u8>) {
+            let id = id >> shift;
+            let mut bytes: Vec<_> = [21, 14, 7].iter().filter(|&&low| id >> low > 0).map(|low| (id >> low) as u8 & 0x7f).collect();
+            bytes.push(id as u8 | 0x80);
+            bytes.extend(&rest);
+            let mut stream = Stream::new(&bytes, 0);
+            prop_assert_eq!((stream.reference(RefEncoding::BigEndian), stream.remaining()), (Ok(id), rest.len()));
+        }
 
         #[test]
         fn numbers_survive_a_round_trip(bits: u64, shift in 0..64u32) {
