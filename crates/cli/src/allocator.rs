@@ -2,14 +2,40 @@
 
 use std::alloc::{GlobalAlloc, Layout};
 
+use dartscope_shelves::Shelves;
 use libmimalloc_sys::{mi_free, mi_malloc, mi_malloc_aligned, mi_realloc, mi_realloc_aligned};
 
 /// mimalloc gives every block this alignment without being asked, and is quicker then.
 const USUAL_ALIGNMENT: usize = 8;
 const HUGE_PAGE: usize = 2 << 20;
 
-/// mimalloc, with huge pages for large blocks alone. For all blocks, they would double a short run's memory.
+thread_local! {
+    static SHELVES: Shelves = const { Shelves::empty() };
+}
+
+/// mimalloc, behind each thread's shelves for small blocks.
 pub struct Allocator;
+
+// SAFETY: all shelves get the same heap. They need no dropping, so they last as long as their thread runs.
+unsafe impl GlobalAlloc for Allocator {
+    #[inline(never)]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        SHELVES.with(|shelves| unsafe { shelves.alloc(&Heap, layout) })
+    }
+
+    #[inline(never)]
+    unsafe fn realloc(&self, old: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        SHELVES.with(|shelves| unsafe { shelves.realloc(&Heap, old, layout, size) })
+    }
+
+    #[inline(never)]
+    unsafe fn dealloc(&self, block: *mut u8, layout: Layout) {
+        SHELVES.with(|shelves| unsafe { shelves.dealloc(&Heap, block, layout) })
+    }
+}
+
+/// mimalloc, with huge pages for large blocks alone. For all blocks, they would double a short run's memory.
+struct Heap;
 
 /// Filling the snapshot and its heap page by page would take as long as reading them.
 #[inline]
@@ -25,7 +51,7 @@ fn with_huge_pages(block: *mut u8, size: usize) -> *mut u8 {
 }
 
 // SAFETY: every block comes from mimalloc with the layout's size and alignment, and goes back to it.
-unsafe impl GlobalAlloc for Allocator {
+unsafe impl GlobalAlloc for Heap {
     #[inline]
     unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
         let block = match layout.align() {
