@@ -149,6 +149,7 @@ impl Program {
         class_of_type(self.heap(), id)
     }
 
+    #[inline]
     pub fn superclass(&self, id: ClassId) -> Option<ClassId> {
         *self.classes.superclasses.get(id.0 as usize)?
     }
@@ -159,6 +160,7 @@ impl Program {
     }
 
     /// The classes that extend it directly.
+    #[inline]
     pub fn subclasses(&self, id: ClassId) -> &[ClassId] {
         self.classes.subclasses.get(id.0 as usize)
     }
@@ -186,13 +188,15 @@ impl Program {
             Box::new(Grouped::new(self.class_count() as usize, edges.iter().copied()))
         });
         let find = || {
-            let (mut found, mut pending) = (HashSet::new(), alloc::vec![id]);
+            let (mut found, mut pending, mut concrete) = (HashSet::new(), alloc::vec![id], Vec::new());
             while let Some(class) = pending.pop() {
                 if found.insert(class) {
-                    pending.extend(self.subclasses(class).iter().chain(implementers.get(class.0 as usize)));
+                    concrete.extend(self.is_concrete(class).then_some(class));
+                    // Ids follow the hierarchy, so this often finds them in order.
+                    pending.extend(implementers.get(class.0 as usize));
+                    pending.extend(self.subclasses(class).iter().rev());
                 }
             }
-            let mut concrete: Vec<_> = found.into_iter().filter(|&class| self.is_concrete(class)).collect();
             concrete.order_by_number(|class| class.0);
             Box::new(concrete)
         };

@@ -42,7 +42,8 @@ fn is_among(program: &Program, method: &Implementation, family: &Range<u32>, cla
     family.contains(&class.0) && (method.classes.binary_search(&class).is_ok() || !program.is_concrete(class))
 }
 
-fn class_at(offset: i32, slot: u32) -> ClassId {
+#[inline]
+pub(super) fn class_at(offset: i32, slot: u32) -> ClassId {
     ClassId((slot as i32).wrapping_sub(offset) as u32)
 }
 
@@ -73,7 +74,10 @@ pub(super) fn fitting_offsets(
         })
         .collect();
     if let [offset] = exact[..] {
-        return (exact, slots.iter().all(|&slot| is_explained(class_at(offset, slot))));
+        // Each of its classes has one of the slots, so no more of those may be a concrete class's.
+        let mut at = slots.iter().map(|&slot| class_at(offset, slot));
+        let concrete = at.clone().filter(|&class| program.is_concrete(class)).count();
+        return (exact, concrete == classes.len() && at.all(|class| family.contains(&class.0)));
     } else if !exact.is_empty() {
         return (exact, false);
     }

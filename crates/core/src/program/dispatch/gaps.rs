@@ -78,7 +78,8 @@ impl Table<'_> {
     fn claims_of(&self, offset: i32, selector: &Selector, has_it: &[bool]) -> (Vec<(usize, Support)>, usize) {
         let program = self.program;
         let mut pending: Vec<_> = selector.implementations.iter().map(|one| one.owner).collect();
-        let (mut seen, mut claims, mut steps) = (HashSet::new(), Vec::new(), 0);
+        let (mut seen, mut claims, mut steps) =
+            (HashSet::with_capacity(2 * pending.len() + 8), Vec::new(), 0);
         while let Some(class) = pending.pop() {
             if !seen.insert(class) {
                 continue;
@@ -116,13 +117,17 @@ impl Table<'_> {
     /// Classes that have the same code inherit it from one place, if a class has just them below it.
     fn add_merged(&mut self, offset: i32, name: ObjectId, code: CodeId, classes: Vec<ClassId>) {
         let program = self.program;
-        let inherits = |above: &ClassId| {
+        let has_just_them = |above: &ClassId| {
             let is_below = |&class: &ClassId| program.ancestry(class).any(|other| other == *above);
             let subtypes = program.subtypes(*above);
-            classes.len() > 1
-                && subtypes.len() <= 4 * classes.len()
+            subtypes.len() <= 4 * classes.len()
                 && subtypes.iter().all(|class| classes.binary_search(class).is_ok() || !is_below(class))
                 && subtypes.iter().filter(|class| is_below(class)).nth(1).is_some()
+        };
+        // Classes that are not together ask about the same ancestors.
+        let mut answers = HashMap::new();
+        let mut inherits = |above: &ClassId| {
+            classes.len() > 1 && *answers.entry(*above).or_insert_with(|| has_just_them(above))
         };
         let mut owner = None;
         let mut groups: Vec<(ClassId, Vec<ClassId>)> = Vec::new();
@@ -133,7 +138,7 @@ impl Table<'_> {
                 _ => {
                     let highest = program
                         .ancestry(class)
-                        .filter(inherits)
+                        .filter(&mut inherits)
                         .min_by_key(|above| core::cmp::Reverse(program.subtypes(*above).len()));
                     groups.push((*owner.insert(highest.unwrap_or(class)), alloc::vec![class]));
                 }

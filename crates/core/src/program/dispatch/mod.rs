@@ -13,7 +13,7 @@ use alloc::vec::Vec;
 use hashbrown::HashMap;
 
 use super::{ClassId, CodeId, Program};
-use crate::collections::Order;
+use crate::collections::{Grouped, Order};
 use crate::snapshot::ObjectId;
 
 /// Steps for each entry of the table, beyond which the remaining methods stay unplaced. Real apps need 20.
@@ -72,8 +72,11 @@ fn run_of<K: Ord>(sorted: &[MergedMember], key: impl Fn(&MergedMember) -> K, wan
 
 impl Selectors {
     pub(super) fn new(program: &Program) -> Selectors {
+        let filled = (0..program.snapshot.roots.dispatch_table.len())
+            .filter_map(|index| Some((program.dispatch_entry(index)?.index(), index as u32)));
         let mut table = Table {
             selectors: Selectors::default(),
+            slots: &Grouped::new(program.code_count(), filled),
             taken: (0..program.snapshot.roots.dispatch_table.len())
                 .map(|slot| program.dispatch_entry(slot).is_none())
                 .collect(),
@@ -124,6 +127,8 @@ impl Selectors {
 struct Table<'a> {
     program: &'a Program,
     selectors: Selectors,
+    /// For each piece of code, the slots that have it, in order.
+    slots: &'a Grouped<u32>,
     /// For each slot, whether it is empty or accounted for.
     taken: Vec<bool>,
     work: usize,
@@ -164,12 +169,11 @@ impl Table<'_> {
     fn take_dropped_classes(&mut self, offset: i32, implementation: &Implementation) {
         let (program, family) = (self.program, implementation.family_ids(self.program, true));
         if self.spend(family.len()) {
-            for class in family.map(ClassId) {
-                if program.dispatch_entry(slot(offset, class)) == Some(implementation.code)
-                    && !program.is_concrete(class)
-                {
-                    self.taken[slot(offset, class)] = true;
-                }
+            let slots = self.slots.get(implementation.code.index());
+            let before =
+                |id: u32| slots.partition_point(|&slot| i64::from(slot) - i64::from(offset) < id.into());
+            for &slot in slots.get(before(family.start)..before(family.end)).unwrap_or_default() {
+                self.taken[slot as usize] |= !program.is_concrete(fit::class_at(offset, slot));
             }
         }
     }

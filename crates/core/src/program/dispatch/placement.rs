@@ -6,7 +6,6 @@ use hashbrown::{HashMap, HashSet};
 
 use super::fit::{accounts_for, fitting_offsets};
 use super::{Implementation, Table, slot};
-use crate::collections::Grouped;
 use crate::collections::Order;
 use crate::program::{ClassId, Program};
 use crate::snapshot::ObjectId;
@@ -43,11 +42,8 @@ impl Candidate {
 
 impl Table<'_> {
     pub(super) fn place_methods(&mut self) {
-        let program = self.program;
-        let filled = (0..self.taken.len())
-            .filter_map(|index| Some((program.dispatch_entry(index)?.index(), index as u32)));
-        let slots = Grouped::new(program.code_count(), filled);
-        let mut open = self.candidates(&slots);
+        let (program, slots) = (self.program, self.slots);
+        let mut open = self.candidates();
         open.retain(|candidate| !(candidate.is_whole && self.place_if_single(candidate, &candidate.offsets)));
         // Shared code belongs where its name already is, or else where a relative's of that name can be too.
         for with_relatives in [false, true, false] {
@@ -161,7 +157,7 @@ impl Table<'_> {
     }
 
     /// Every virtual method whose code is in the table, with the offsets that fit it.
-    fn candidates(&mut self, slots: &Grouped<u32>) -> Vec<Candidate> {
+    fn candidates(&mut self) -> Vec<Candidate> {
         let (program, heap) = (self.program, self.program.heap());
         let virtuals = heap.all(Kind::Function).filter(|&function| is_virtual(program, function));
         let methods: Vec<_> = virtuals
@@ -171,16 +167,21 @@ impl Table<'_> {
             .collect();
         let declared: HashSet<_> = methods.iter().map(|&(_, class, name)| (class, name)).collect();
 
-        let mut candidates = Vec::new();
+        let (mut candidates, mut pending) = (Vec::new(), Vec::new());
         for (function, owner, name) in methods {
             let Some(code) = program.code_of(function) else { continue };
-            let (slots, mut classes, mut steps) = (slots.get(code.index()), Vec::new(), 0);
-            let mut pending = Vec::from_iter((!slots.is_empty()).then_some(owner));
+            let (slots, mut classes, mut steps) = (self.slots.get(code.index()), Vec::new(), 0);
+            pending.extend((!slots.is_empty()).then_some(owner));
             while let Some(class) = pending.pop() {
-                classes.extend(Some(class).filter(|&class| program.is_concrete(class)));
-                pending.extend(
-                    program.subclasses(class).iter().filter(|&&below| !declared.contains(&(below, name))),
-                );
+                if program.is_concrete(class) {
+                    classes.push(class);
+                }
+                // Ids follow the hierarchy, so this finds the classes in order, or nearly.
+                for &below in program.subclasses(class).iter().rev() {
+                    if !declared.contains(&(below, name)) {
+                        pending.push(below);
+                    }
+                }
                 steps += 1 + program.subclasses(class).len();
             }
             classes.order_by_number(|class| class.0);
