@@ -164,7 +164,7 @@ fn read_through(
     progress(0, size);
     while (bytes.len() as u64) < size {
         let start = bytes.len();
-        bytes.resize(start + STEP.min(size - start as u64) as usize, 0);
+        stream::resize_with_zeros(&mut bytes, start + STEP.min(size - start as u64) as usize);
         let end = start + data.read(start as u64, &mut bytes[start..])?;
         if end < bytes.len() {
             // The directory overstated the size.

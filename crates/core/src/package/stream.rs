@@ -30,6 +30,16 @@ pub(super) trait Data {
     }
 }
 
+/// The same as `resize` with zeros, which code that is compiled for size does one byte at a time.
+pub(super) fn resize_with_zeros(bytes: &mut Vec<u8>, length: usize) {
+    static ZEROS: [u8; 4096] = [0; 4096];
+    bytes.truncate(length);
+    bytes.reserve(length - bytes.len());
+    while bytes.len() < length {
+        bytes.extend_from_slice(&ZEROS[..ZEROS.len().min(length - bytes.len())]);
+    }
+}
+
 /// How many of `wanted` bytes at `offset` lie within `size`.
 fn available(size: u64, offset: u64, wanted: usize) -> usize {
     size.saturating_sub(offset).min(wanted as u64) as usize
@@ -124,8 +134,10 @@ struct Inflater {
     recent: Vec<u8>,
 }
 
-/// The most that is read or skipped at once.
+/// The most that is skipped at once, or read at first.
 const CHUNK: usize = 256 << 10;
+/// A browser takes milliseconds for each read of a file, however short.
+const LONGEST_READ: u64 = 2 << 20;
 
 impl<'a> Stream<'a> {
     /// For reads that never go back.
@@ -166,7 +178,7 @@ impl<'a> Stream<'a> {
         while inflater.state.total_out() < offset && !inflater.ended {
             self.forget(&mut recent);
             let start = recent.len();
-            recent.resize(start + available(offset, inflater.state.total_out(), CHUNK), 0);
+            resize_with_zeros(&mut recent, start + available(offset, inflater.state.total_out(), CHUNK));
             let filled = self.inflate(inflater, &mut recent[start..])?;
             recent.truncate(start + filled);
         }
@@ -198,8 +210,8 @@ impl<'a> Stream<'a> {
             let (read, written) = (inflater.state.total_in(), inflater.state.total_out());
             if inflater.input_used == inflater.input.len() {
                 // Reads grow, so a look at an entry's first bytes reads little and a whole one takes few.
-                let wanted = (output.len() - filled).max(read as usize).clamp(4096, CHUNK);
-                inflater.input.resize(available(self.extent.stored_size, read, wanted), 0);
+                let wanted = (output.len() - filled).clamp(4096, CHUNK).max(read.min(LONGEST_READ) as usize);
+                resize_with_zeros(&mut inflater.input, available(self.extent.stored_size, read, wanted));
                 let length = self.parent.read(self.extent.start + read, &mut inflater.input)?;
                 inflater.input.truncate(length);
                 inflater.input_used = 0;
