@@ -1,6 +1,6 @@
 //! One opened app. Answers cross to JavaScript as JSON, which is quicker than building objects one by one.
 
-use dartscope_core::browse::{Browser, Expression, Query, markdown_report};
+use dartscope_core::browse::{Browser, Expression, Query, listing_head, markdown_report, start_address};
 use dartscope_core::{App, Arch, Input, Link, Notes, OpenOptions, Progress};
 use js_sys::Function;
 use regex_lite::RegexBuilder;
@@ -64,13 +64,14 @@ impl Session {
     /// The build's facts, the snapshot's id, and where to start reading.
     pub fn summary(&self) -> Json {
         let app = self.browser.app();
-        json(&(app.info(), app.snapshot_id(), app.main().map(|main| Link::Function(main.address))))
+        json(&(app.info(), app.snapshot_id(), start_address(app).map(Link::Function)))
     }
 
     /// The function that an address is in, with its listing; or null.
-    pub fn listing(&self, address: u64) -> Json {
+    pub fn listing(&self, address: u64, with_rows: bool) -> Json {
         let app = self.browser.app();
-        json(&app.function_at(address).zip(app.listing(address)))
+        let listing = if with_rows { app.listing(address) } else { listing_head(app, address) };
+        json(&app.function_at(address).zip(listing))
     }
 
     /// Where the functions start that have exactly this name in this library.

@@ -118,9 +118,9 @@ export class Client {
     return this.engine.call((api) => api.index(proxy(report)));
   }
 
-  async code(address: number): Promise<model.Code | null> {
-    const found = JSON.parse(await this.ask("listing", BigInt(address)));
-    return found && { facts: found[0], listing: found[1] };
+  async code(address: number, hasRows: boolean): Promise<model.Code | null> {
+    const found = JSON.parse(await this.ask("listing", BigInt(address), hasRows));
+    return found && { facts: found[0], listing: found[1], hasRows };
   }
 
   /** The file that has the function at an address, or if that is long, the function alone. A stub has neither. */

@@ -67,6 +67,8 @@ export interface FunctionFacts {
 export interface Code {
   facts: FunctionFacts;
   listing: Listing;
+  /** Over Dart the listing's rows are not needed, and they are most of its cost. */
+  hasRows: boolean;
 }
 
 export interface ClassFacts {

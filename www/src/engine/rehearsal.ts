@@ -20,7 +20,7 @@ async function readSample(client: Client): Promise<void> {
     const { main } = await client.open([{ path: file.name, file }], {}, () => undefined);
     const address = numberIn(main ?? undefined, "fn") ?? 0;
     await client.ask("dart", BigInt(address), undefined);
-    await client.code(address);
+    await client.code(address, false);
     await client.treePath(address);
   }
 }

@@ -142,7 +142,7 @@ function Tools({ facts, listing }: Code): JSX.Element {
 
 export function FunctionView(): JSX.Element {
   const shown = code.value;
-  const isGraph = route.value.graph && Boolean(shown?.listing.blocks.length);
+  const isGraph = route.value.graph && !dart.value && Boolean(shown?.listing.blocks.length);
   // The focus is lost whenever what had it is taken off the page.
   useLayoutEffect(() => {
     if (document.activeElement === document.body)

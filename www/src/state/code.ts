@@ -103,7 +103,7 @@ function followCursor(file: DartFile, row: number, address: number): void {
   const member = file.members[membersAround(file, row)[0] ?? -1];
   if (member) followed.value = { link: functionLink(member.address), name: nameOf(file, member) };
   if (holds(code.value, address)) return;
-  opened.value?.client.code(address).then((found) => {
+  opened.value?.client.code(address, false).then((found) => {
     if (dart.value && holds(found, cursorRow.value?.address ?? 0)) code.value = found;
   }, report);
 }
@@ -152,6 +152,11 @@ function isIn(file: DartFile, { address, name, aliases }: Code["facts"], isFollo
   if (!isFollowed || aliases.length === 0) return memberAt(file, address) !== undefined;
   const wanted = followed.value?.link === functionLink(address) ? followed.value.name : name;
   return memberNamed(file, address, wanted) !== undefined;
+}
+
+/** A guess, for when it is not yet known which function an address is in. */
+function seemsToHave({ members, rows }: DartFile, address: number): boolean {
+  return [members, rows].some((places) => places.some((place) => place.address === address));
 }
 
 /** The address that the last file was asked for by. Merged code that it holds may lead to another. */
@@ -204,13 +209,19 @@ effect(() => {
     const isRedrawn = here !== undefined && dart.value !== undefined;
     const asked = isRedrawn ? fileAddress : address;
     const askForDart = () => app.client.quickDart(asked).catch(stop);
-    // Asked for at once, it comes before what the panels of a new app ask for.
-    const early = withDart && !isFresh ? askForDart() : undefined;
+    // Asked for at once, it saves a trip to the worker and comes before what the panels of a new app ask for.
+    const early = withDart && !(kept && seemsToHave(kept, address)) ? askForDart() : undefined;
+    const withoutFile = (found: Code | null): void => {
+      if (!isWanted) return;
+      if (!found || found.hasRows) finish(found, undefined);
+      else app.client.code(address, true).then(withoutFile, report);
+    };
     const decompile = async (found: Code): Promise<void> => {
       const quick = await (early ?? askForDart());
       if (!isWanted) return;
-      if (quick) fileAddress = asked;
-      if (!quick || quick.isWhole) return finish(found, quick ? dartFile(quick.dart) : undefined);
+      if (!quick) return withoutFile(found);
+      fileAddress = asked;
+      if (quick.isWhole) return finish(found, dartFile(quick.dart));
       if (!isRedrawn) finish(found, dartFile(quick.dart), false);
       const whole = await app.client.wholeDart(asked, () => isWanted).catch(stop);
       if (!isWanted) return;
@@ -223,7 +234,7 @@ effect(() => {
     };
     const withFile = (found: Code | null): void => {
       if (!isWanted) return;
-      if (!found || !withDart) finish(found, undefined);
+      if (!found || !withDart) withoutFile(found);
       else if (kept && isIn(kept, found.facts, isStart)) finish(found, kept);
       else {
         isBusy.value = true;
@@ -231,7 +242,7 @@ effect(() => {
       }
     };
     if (holds(current, address)) withFile(current);
-    else app.client.code(address).then(withFile, report);
+    else app.client.code(address, !withDart).then(withFile, report);
     return () => {
       isWanted = false;
     };

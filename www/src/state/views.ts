@@ -2,7 +2,7 @@
 
 import type { View } from "../logic/route.ts";
 import { view } from "./code.ts";
-import { adjust } from "./navigation.ts";
+import { adjust, route } from "./navigation.ts";
 import { changeSettings } from "./settings.ts";
 
 export function chooseView(chosen: View): void {
@@ -14,9 +14,10 @@ let machineView: View = "both";
 
 /** Goes from a line of Dart to its instructions, or back. A look underneath is no choice to remember. */
 export function toggleDart(): void {
-  if (view.value === "dart") adjust({ view: machineView });
+  // The Dart stays on show until the listing's rows have come.
+  if (view.value === "dart" && route.value.view === "dart") adjust({ view: machineView });
   else {
-    machineView = view.value === "instructions" ? "instructions" : "both";
+    if (view.value !== "dart") machineView = view.value === "instructions" ? "instructions" : "both";
     adjust({ view: "dart", graph: false });
   }
 }

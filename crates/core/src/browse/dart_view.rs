@@ -2,7 +2,7 @@
 
 use crate::framework::Table;
 use crate::source::Outline;
-use crate::{App, Dart, FunctionKind, Target};
+use crate::{App, Dart, FunctionKind, Listing, Target};
 
 /// Unpacks the tables that are built into the product, which needs no app.
 pub fn warm_up() {
@@ -12,6 +12,17 @@ pub fn warm_up() {
 /// Works out what any function's analysis needs. Threads that start without it would each do so.
 pub fn prepare_code(app: &App) {
     app.program().selectors();
+}
+
+/// The address of [`App::main`], without the wait for all else that is known about it.
+pub fn start_address(app: &App) -> Option<u64> {
+    let main = app.program().main().map(|id| app.program().range(id).address);
+    main.or_else(|| Some(app.main()?.address))
+}
+
+/// The listing of the function at an address, without its rows. It is what stands over the function's Dart.
+pub fn listing_head(app: &App, address: u64) -> Option<Listing> {
+    Some(app.analyzer.listing_head(app.program().code_at(address)?))
 }
 
 /// The file that has the function at an address, and true. If that file has more than `most_code` bytes of

@@ -26,7 +26,7 @@ use core::ops::Range;
 pub use assets::{licensed_packages, list_assets, read_asset, settings};
 use catalog::Catalog;
 pub use code_search::CodeSearch;
-pub use dart_view::{dart_around, prepare_code, warm_up};
+pub use dart_view::{dart_around, listing_head, prepare_code, start_address, warm_up};
 pub use debug_build::{DebugBuild, DebugFile};
 use finding::Others;
 use hashbrown::HashMap;

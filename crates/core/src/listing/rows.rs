@@ -40,6 +40,23 @@ struct Rows<'a> {
 
 impl Analyzer {
     pub(crate) fn listing(&self, id: CodeId, only: Option<View>) -> Listing {
+        self.listing_with(id, only, |rows, statements| match statements {
+            Some(statements) => rows.with_statements(statements),
+            None => (0..rows.labels.len()).for_each(|index| rows.instruction(index, false, true)),
+        })
+    }
+
+    /// All of a listing but its rows.
+    pub(crate) fn listing_head(&self, id: CodeId) -> Listing {
+        self.listing_with(id, None, |_, _| {})
+    }
+
+    fn listing_with(
+        &self,
+        id: CodeId,
+        only: Option<View>,
+        fill: fn(&mut Rows, Option<&Statements>),
+    ) -> Listing {
         let annotated = Annotated::new(self, id);
         let (code, count, statements) = (&annotated, annotated.code.count(), Statements::new(&annotated));
         let analysis = code.analysis.as_ref().filter(|_| statements.is_some());
@@ -61,10 +78,7 @@ impl Analyzer {
                 _ = out.format(SpanKind::Function, None, format_args!("{}", self.program.code_name(id).name))
             }
         });
-        match &statements {
-            Some(statements) => rows.with_statements(statements),
-            None => (0..count).for_each(|index| rows.instruction(index, false, true)),
-        }
+        fill(&mut rows, statements.as_ref());
         let limitation = match (self.isa, analysis) {
             (None, _) => Some("Code for this architecture is not decoded."),
             _ if !self.program.snapshot.is_formatted() => Some(super::UNFORMATTED),
