@@ -11,6 +11,12 @@ pub fn warm_up() {
     browse::warm_up();
 }
 
+/// Has the system hand over the memory for a usual app, which takes a tenth of the time that opening one does.
+#[wasm_bindgen]
+pub fn claim_memory() {
+    std::hint::black_box(vec![1u8; 40 << 20]);
+}
+
 #[wasm_bindgen]
 impl Session {
     /// The file that has the function at an address, and true; or if it has more than `most_code` bytes of code,

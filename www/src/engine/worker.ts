@@ -1,7 +1,7 @@
 /** The worker that runs the WebAssembly module. engine.ts is its other end. */
 
 import { expose } from "comlink";
-import init, { Contents, Session, warm_up } from "../../generated/dartscope.js";
+import init, { Contents, claim_memory, Session, warm_up } from "../../generated/dartscope.js";
 import { layOut } from "../logic/graph-layout.ts";
 import { type Job, type Plan, planOf } from "./jobs.ts";
 import type { Choice, Info, Stage } from "./model.ts";
@@ -47,7 +47,10 @@ const api = {
     ({ memory } = await init({ module_or_path: module }));
   },
 
-  warmUp: (): void => warm_up(),
+  warmUp(isAppExpected: boolean): void {
+    warm_up();
+    if (isAppExpected) claim_memory();
+  },
 
   /** In bytes. */
   memory: (): number => need(memory).buffer.byteLength,

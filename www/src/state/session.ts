@@ -77,7 +77,7 @@ export function warmUp(): void {
   if (spare) return;
   spare = newEngine();
   // A failure here is a crash, which the engine reports.
-  spare.call((api) => api.warmUp()).catch(() => undefined);
+  spare.call((api) => api.warmUp(!openClient.peek())).catch(() => undefined);
 }
 
 function recover({ files, info, names }: Opened, error: Error): void {
