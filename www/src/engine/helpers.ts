@@ -5,7 +5,7 @@
 
 import type { Client } from "./client.ts";
 import type { Job, PartOf } from "./jobs.ts";
-import { type Doer, shareParts, type Taker } from "./sharing.ts";
+import { type Doer, type Helping, shareParts, type Taker } from "./sharing.ts";
 
 /** Each takes about four times the snapshot. */
 const MOST_HELPERS = 3;
@@ -15,6 +15,8 @@ const IDLE_MS = 60_000;
 
 /** How long after an answer the page is taken to be painting it. */
 const PAINTING_MS = 30;
+/** How long after an answer the user is taken to be about to ask again. */
+const BROWSING_MS = 1000;
 
 /** Something that the owner was told and that a helper has to be told too. */
 type Step = (helper: Client) => Promise<unknown>;
@@ -28,6 +30,11 @@ interface Helper {
 
 let lastJob = 0;
 
+function after(answer: Promise<unknown>, milliseconds: number): Promise<void> {
+  const wait = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, milliseconds));
+  return answer.then(wait, wait);
+}
+
 export class Helpers {
   readonly #owner: Client;
   readonly #newClient: () => Client;
@@ -39,6 +46,8 @@ export class Helpers {
   #jobs = 0;
   /** Resolves when the user's last question has been answered and painted. */
   #userServed: Promise<unknown> = Promise.resolve();
+  /** Resolves a while after that. */
+  #userAway: Promise<unknown> = Promise.resolve();
   #idleTimer: ReturnType<typeof setTimeout> | undefined;
 
   constructor(owner: Client, newClient: () => Client) {
@@ -72,11 +81,13 @@ export class Helpers {
     return question(this.#owner).finally(() => this.hireFirst());
   }
 
-  /** Holds a job's next parts back for the owner's answer, where the helpers take all the cores. */
+  /**
+   * Where the helpers take all the cores, holds a job's next parts back for the owner's answer. A part cannot be
+   * interrupted, so one helper then rests for as long as the user goes on asking.
+   */
   giveWayTo<T>(answer: Promise<T>): Promise<T> {
-    const painted = (): Promise<void> => new Promise((resolve) => setTimeout(resolve, PAINTING_MS));
     if (this.#jobs > 0 && this.#hired.length >= navigator.hardwareConcurrency)
-      this.#userServed = answer.then(painted, painted);
+      [this.#userServed, this.#userAway] = [after(answer, PAINTING_MS), after(answer, BROWSING_MS)];
     return answer;
   }
 
@@ -101,11 +112,14 @@ export class Helpers {
         return engine.call(async (api) => (await api.runPart(id, part)) as PartOf<J>);
       };
     const begin = ({ engine }: Client): Promise<number> => engine.call((api) => api.beginJob(id, job));
-    const join = async ({ client, ready }: Helper): Promise<Doer<PartOf<J>> | undefined> => {
+    const join = async (
+      { client, ready }: Helper,
+      index: number,
+    ): Promise<Helping<PartOf<J>> | undefined> => {
       if (!(await ready) || edition !== this.#edition || joined.length === 0) return undefined;
       joined.push(client);
       return begin(client).then(
-        () => doer(client),
+        () => ({ run: doer(client), turn: index === 1 ? () => this.#whenUserIsAway() : undefined }),
         () => undefined,
       );
     };
@@ -118,6 +132,13 @@ export class Helpers {
       for (const { engine } of joined.splice(0)) engine.call((api) => api.endJob(id)).catch(() => undefined);
       this.#jobs--;
       this.#dismissWhenIdle();
+    }
+  }
+
+  async #whenUserIsAway(): Promise<void> {
+    for (let awaited: unknown; awaited !== this.#userAway; ) {
+      awaited = this.#userAway;
+      await awaited;
     }
   }
 

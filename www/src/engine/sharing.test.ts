@@ -16,7 +16,7 @@ function doer(done: number[], failsAt = -1): Doer<number> {
 
 async function taken(owner: Doer<number>, helpers: (Doer<number> | undefined)[]): Promise<number[]> {
   const results: number[] = [];
-  const hired = helpers.map((helper) => Promise.resolve(helper));
+  const hired = helpers.map((helper) => Promise.resolve(helper && { run: helper }));
   expect(await shareParts(PARTS, owner, hired, (result) => results.push(result) > 0)).toBe(true);
   return results;
 }
@@ -34,6 +34,14 @@ test("the owner does what helpers fail at, and everything if none can be had", a
   expect(await taken(doer(own), [doer([], 10), doer([], 10)])).toEqual(ALL);
   expect(own.toSorted((one, other) => one - other)).toEqual([0, ...ALL.slice(10)]);
   expect(await taken(doer([]), [undefined])).toEqual(ALL);
+});
+
+test("a helper whose turn does not come holds nothing back", async () => {
+  const [resting, results]: [number[], number[]] = [[], []];
+  const helpers = [{ run: doer(resting), turn: () => new Promise(() => undefined) }, { run: doer([]) }];
+  const hired = helpers.map((helper) => Promise.resolve(helper));
+  expect(await shareParts(PARTS, doer([]), hired, (result) => results.push(result) > 0)).toBe(true);
+  expect([results, resting]).toEqual([ALL, []]);
 });
 
 test("a failure of the owner ends the work", async () => {

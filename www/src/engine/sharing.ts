@@ -5,6 +5,12 @@ export type Doer<T> = (part: number) => Promise<T>;
 /** Hears each result and how many parts there are, and says whether to go on. */
 export type Taker<T> = (result: T, part: number, parts: number) => boolean;
 
+export interface Helping<T> {
+  run: Doer<T>;
+  /** Resolves when it may take a part. It holds none until then, so the others' results are not kept waiting. */
+  turn?(): Promise<unknown>;
+}
+
 /** A helper is given its next part while it does one, so that it never waits for the page. */
 const PARTS_AHEAD = 2;
 
@@ -15,7 +21,7 @@ const PARTS_AHEAD = 2;
 export function shareParts<T>(
   parts: number,
   owner: Doer<T>,
-  helpers: Promise<Doer<T> | undefined>[],
+  helpers: Promise<Helping<T> | undefined>[],
   take: Taker<T>,
 ): Promise<boolean> {
   /** The next part is the last. */
@@ -51,11 +57,14 @@ export function shareParts<T>(
       isOwnerBusy = false;
     }
 
-    async function helperWorks(helper: Doer<T>): Promise<void> {
+    async function helperWorks(helper: Helping<T>): Promise<void> {
       helping++;
-      for (let part = next(); part !== undefined; part = next()) {
+      for (;;) {
+        await helper.turn?.();
+        const part = next();
+        if (part === undefined) break;
         try {
-          results.set(part, await helper(part));
+          results.set(part, await helper.run(part));
         } catch {
           waiting.push(part);
           break;
