@@ -5,7 +5,7 @@ import { dirname, join } from "node:path";
 import type { Page } from "@playwright/test";
 import { unzipSync } from "fflate";
 import { BUILDS, DIST, drop, expect, host, type Site, sampleOrSkip, test } from "./harness/index.ts";
-import { answer, button, downloaded, heading } from "./harness/workbench.ts";
+import { answer, button, downloaded, heading, openSample, showFunction } from "./harness/workbench.ts";
 
 const FUNCTION = "_microsoftFilterStart";
 
@@ -146,6 +146,30 @@ test("a long export shows its progress, and can be cancelled", async ({ page, si
   await expect(dialog.getByRole("progressbar")).toBeHidden();
   await expect(dialog.getByRole("status")).toHaveText("Your renames and comments are included.");
   expect(`${await saved(page, /^Frida/)}`).toContain('"hooks":[{"name":"main"');
+});
+
+test("an export goes on without its dialog, and has a name that is given meanwhile", async ({
+  page,
+  site,
+}) => {
+  await site.open();
+  await openSample(page, "flet-3.11-arm64");
+  // Its library is among the first to be written.
+  await showFunction(page, "CompactLinkedIdentityHashMap.addAll");
+  await page.getByRole("button", { name: "Export" }).first().click();
+  await page.getByRole("button", { name: /^Dart sources/ }).click();
+  await page.keyboard.press("Escape");
+  const progress = page.getByRole("progressbar", { name: "Making Dart sources" });
+  await expect(page.getByRole("dialog")).toBeHidden();
+  await expect(progress).not.toHaveJSProperty("value", 0);
+  const download = page.waitForEvent("download");
+  await page.locator("#code").focus();
+  await answer(page, "n", "takeThemAll");
+  const filter = ({ name }: { name: string }) => name === "dart/_compact_hash.dart";
+  const [file] = Object.values(unzipSync(readFileSync(await (await download).path()), { filter }));
+  expect(new TextDecoder().decode(file)).toContain("takeThemAll(");
+  await expect(progress).toBeHidden();
+  await expect(page.getByText("Made flet-3.11-arm64.dart.zip.")).toBeVisible();
 });
 
 test("Export says why a Mach-O file gets no symbols", async ({ page, site }) => {

@@ -7,6 +7,7 @@ import { droppedFiles } from "./logic/files.ts";
 import { onPaste } from "./panels/crash-log.tsx";
 import { Welcome } from "./panels/welcome.tsx";
 import { Workbench } from "./panels/workbench.tsx";
+import { ExportNotice } from "./share/export-dialog.tsx";
 import { takeFiles } from "./state/intake.ts";
 import { onKeyDown } from "./state/keys.tsx";
 import { closeCard, dialog, notice, pointAt } from "./state/overlays.ts";
@@ -51,6 +52,7 @@ function Notice(): JSX.Element {
   };
   return (
     <div class="notices" aria-live="polite">
+      <ExportNotice />
       {told && (
         <div class={told.isError ? "notice failed" : "notice"} role={told.isError ? "alert" : "status"}>
           <p>{told.text}</p>

@@ -1,23 +1,23 @@
 /** The files that take an app to other tools. */
 
 import type { JSX } from "preact";
-import { useEffect, useRef, useState } from "preact/hooks";
-import { download, stemOf } from "../logic/files.ts";
-import { messageOf } from "../logic/format.ts";
+import { useLayoutEffect } from "preact/hooks";
 import { addressesIn } from "../logic/links.ts";
 import { code } from "../state/code.ts";
 import { closeCard, dialog } from "../state/overlays.ts";
 import { type Opened, opened } from "../state/session.ts";
 import { Dialog } from "../ui/dialog.tsx";
-import { exportFile } from "./export-file.ts";
+import {
+  cancelExport,
+  type ExportRequest,
+  exporting,
+  exportOutcome,
+  isExportDialogOpen,
+  startExport,
+} from "./exporting.ts";
 
-interface Offer {
-  format: string;
-  title: string;
+interface Offer extends ExportRequest {
   about: string;
-  ending: string;
-  /** For Frida: an address in each function to hook. */
-  addresses?: number[];
 }
 
 function offers({ notebook }: Opened): Offer[] {
@@ -66,44 +66,44 @@ function offers({ notebook }: Opened): Offer[] {
   ];
 }
 
+function ExportProgress({ title, done }: { title: string; done: number }): JSX.Element {
+  return (
+    <>
+      <progress aria-label={`Making ${title}`} value={done} />
+      <button type="button" class="button" onClick={cancelExport}>
+        Cancel
+      </button>
+    </>
+  );
+}
+
+/** An export goes on when its dialog is closed, and shows here. */
+export function ExportNotice(): JSX.Element | null {
+  const running = exporting.value;
+  if (!running || isExportDialogOpen.value) return null;
+  return (
+    <div class="notice export-notice">
+      <p>Exporting {running.title}</p>
+      <ExportProgress {...running} />
+    </div>
+  );
+}
+
 function ExportDialog({ app }: { app: Opened }): JSX.Element {
-  const [running, setRunning] = useState<{ title: string; done: number }>();
-  const [outcome, setOutcome] = useState<{ text: string; failed: boolean }>();
-  /** Only the last export asked for goes on, and only while the dialog is open. */
-  const wanted = useRef<unknown>(undefined);
-  const cancel = (): void => {
-    wanted.current = undefined;
-    setRunning(undefined);
-  };
-  useEffect(() => cancel, []);
-
-  const run = async ({ format, title, ending, addresses = [] }: Offer): Promise<void> => {
-    const [ticket, name] = [Symbol(), stemOf(app.title) + ending];
-    wanted.current = ticket;
-    const goesOn = (done: number): boolean => {
-      if (wanted.current === ticket) setRunning({ title, done });
-      return wanted.current === ticket;
+  const [running, outcome] = [exporting.value, exportOutcome.value];
+  useLayoutEffect(() => {
+    isExportDialogOpen.value = true;
+    return () => {
+      [isExportDialogOpen.value, exportOutcome.value] = [false, undefined];
     };
-    goesOn(0);
-    setOutcome(undefined);
-    try {
-      const file = await exportFile(app.client, format, addresses, goesOn);
-      if (!file || wanted.current !== ticket) return;
-      download(name, file, "application/octet-stream");
-      setOutcome({ text: `Made ${name}.`, failed: false });
-    } catch (error) {
-      setOutcome({ text: messageOf(error), failed: true });
-    }
-    if (wanted.current === ticket) cancel();
-  };
-
+  }, []);
   return (
     <Dialog title="Export">
       <div class="dialog-body">
         <ul class="offers">
           {offers(app).map((offer) => (
             <li key={offer.title}>
-              <button type="button" onClick={() => run(offer)}>
+              <button type="button" onClick={() => startExport(app, offer)}>
                 <strong>{offer.title}</strong>
                 <span class="muted">{offer.about}</span>
                 <span class="tag mono">{offer.ending.slice(offer.ending.lastIndexOf("."))}</span>
@@ -113,12 +113,7 @@ function ExportDialog({ app }: { app: Opened }): JSX.Element {
         </ul>
         <div class="dialog-actions export-state">
           {running ? (
-            <>
-              <progress aria-label={`Making ${running.title}`} value={running.done} />
-              <button type="button" class="button" onClick={cancel}>
-                Cancel
-              </button>
-            </>
+            <ExportProgress {...running} />
           ) : (
             <p class={outcome?.failed ? "failed" : "muted"} role={outcome?.failed ? "alert" : "status"}>
               {outcome?.text ?? "Your renames and comments are included."}
