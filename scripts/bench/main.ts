@@ -157,7 +157,8 @@ async function measureInBrowser(peerInfo: number, nativeDecompile: number): Prom
     row(`a keystroke, ${when}`, spread(keystrokes));
   }
   const search = page.wholeSearch / 1000;
-  row("first results of a search in code", `${(page.firstResults / 1000).toFixed(2)} s`);
+  row("first results from the app's own code", `${(page.firstOwnResults / 1000).toFixed(2)} s`);
+  row("first results from its packages", `${(page.firstResults / 1000).toFixed(2)} s`);
   row("all of them", `${search.toFixed(1)} s, ${(search / nativeDecompile).toFixed(1)} times decompile`);
   row("memory of all workers", `${(page.wasmBytes / statSync(sample).size).toFixed(1)} times the snapshot`);
   row("fetched before the first function", `${(siteBytes() / 1000).toFixed(0)} kB gzipped`);

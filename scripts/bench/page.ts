@@ -19,7 +19,9 @@ export interface PageCosts {
   firstFunction: number[];
   /** From asking for a function until the rest of its file is there too. */
   wholeFiles: number[];
-  responses: Record<"at rest" | "during a search", Responses>;
+  responses: Record<string, Responses>;
+  /** Of a search for what is in the app's own code, and of one for what is only in its packages. */
+  firstOwnResults: number;
   firstResults: number;
   wholeSearch: number;
   wasmBytes: number;
@@ -38,6 +40,7 @@ const SETTLE_MS = 1500;
 const GLANCE_MS = 60;
 /** It is all over the code, and not so often that the search is cut short. */
 const IN_CODE = "http";
+const IN_OWN_CODE = "PID file";
 const SEARCHES = ["password", "RenderBox.layout", "http client", "encrypt"];
 const TYPED = SEARCHES.flatMap((text) => Array.from(text, (_, index) => text.slice(0, index + 1)));
 
@@ -131,9 +134,9 @@ async function timeBrowsing(
 }
 
 /** Gives the times to its first line and, if it `waits`, to its end. */
-async function searchCode(page: Page, waits: boolean): Promise<[number, number]> {
+async function searchCode(page: Page, text: string, waits: boolean): Promise<[number, number]> {
   await page.keyboard.press("Control+k");
-  await page.getByRole("combobox", { name: "Search" }).fill(IN_CODE);
+  await page.getByRole("combobox", { name: "Search" }).fill(text);
   return page.evaluate(async (untilEnd) => {
     const start = performance.now();
     const keys = { key: "Enter", ctrlKey: true, bubbles: true, cancelable: true };
@@ -144,6 +147,13 @@ async function searchCode(page: Page, waits: boolean): Promise<[number, number]>
     if (untilEnd) await painted(() => !document.querySelector('progress[aria-label="Searching"]'));
     return [first, performance.now() - start];
   }, waits);
+}
+
+async function startExport(page: Page): Promise<void> {
+  await page.getByRole("button", { name: "Export" }).first().click();
+  await page.getByRole("button", { name: /^Dart sources/ }).click();
+  await page.keyboard.press("Escape");
+  await page.locator(".notice progress").waitFor();
 }
 
 /** Opens the page, and gives it with the time that a drop takes. */
@@ -180,8 +190,14 @@ export async function measurePage(url: URL, apk: string, addresses: number[]): P
     await settle(page);
     return use(page).finally(() => page.close());
   }
-  const isSearching = (page: Page) => (): Promise<boolean> =>
-    page.evaluate(() => document.querySelector('progress[aria-label="Searching"]') !== null);
+  async function during(start: (page: Page) => Promise<unknown>, progress: string): Promise<Responses> {
+    const goesOn = (page: Page) => (): Promise<boolean> =>
+      page.evaluate((selector) => document.querySelector(selector) !== null, progress);
+    return {
+      openings: await visit((page) => start(page).then(() => timeBrowsing(page, addresses, goesOn(page)))),
+      keystrokes: await visit((page) => start(page).then(() => timeTyping(page, goesOn(page)))),
+    };
+  }
 
   const wholeFiles: number[] = [];
   const atRest = await visit(async (page) => {
@@ -194,20 +210,19 @@ export async function measurePage(url: URL, apk: string, addresses: number[]): P
     return { openings, keystrokes: await timeTyping(page, async () => true) };
   });
   const [firstResults, wholeSearch, wasmBytes] = await visit(
-    async (page) => [...(await searchCode(page, true)), await memoryOfWorkers(page)] as const,
+    async (page) => [...(await searchCode(page, IN_CODE, true)), await memoryOfWorkers(page)] as const,
   );
-  const openings = await visit(async (page) => {
-    await searchCode(page, false);
-    return timeBrowsing(page, addresses, isSearching(page));
-  });
-  const keystrokes = await visit(async (page) => {
-    await searchCode(page, false);
-    return timeTyping(page, isSearching(page));
-  });
-  await visit(async () => undefined);
+  const [firstOwnResults] = await visit((page) => searchCode(page, IN_OWN_CODE, false));
+  const responses = {
+    "at rest": atRest,
+    "during a search": await during(
+      (page) => searchCode(page, IN_CODE, false),
+      'progress[aria-label="Searching"]',
+    ),
+    "during an export": await during(startExport, ".notice progress"),
+  };
   await browser.close();
-  const responses = { "at rest": atRest, "during a search": { openings, keystrokes } };
-  return { firstFunction, wholeFiles, responses, firstResults, wholeSearch, wasmBytes };
+  return { firstFunction, wholeFiles, responses, firstOwnResults, firstResults, wholeSearch, wasmBytes };
 }
 
 /** The times to the first function on the hosted site. Each visit starts the browser anew, with the same profile. */
