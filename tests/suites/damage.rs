@@ -91,6 +91,7 @@ struct Variants {
     count: usize,
     random: TestRng,
     tried: usize,
+    opened: usize,
     panicked: Vec<usize>,
     heartbeat: mpsc::Sender<()>,
 }
@@ -105,12 +106,13 @@ impl Variants {
             count: setting("DARTSCOPE_DAMAGE", 3),
             random: TestRng::from_seed(RngAlgorithm::ChaCha, &seed),
             tried: 0,
+            opened: 0,
             panicked: Vec::new(),
             heartbeat,
         };
         let worker = thread::Builder::new().name(sample.id.into()).stack_size(STACK).spawn(move || {
             test(&mut variants);
-            (variants.tried, variants.panicked)
+            (variants.tried, variants.opened, variants.panicked)
         });
         for variant in 0.. {
             match heard.recv_timeout(HANG) {
@@ -119,10 +121,10 @@ impl Variants {
                 Err(RecvTimeoutError::Disconnected) => break,
             }
         }
-        let (tried, panicked) = worker.unwrap().join().unwrap();
+        let (tried, opened, panicked) = worker.unwrap().join().unwrap();
         assert!(panicked.is_empty(), "of {tried} variants, these panic: {panicked:?}");
         if env::var_os("DARTSCOPE_DAMAGE").is_some() {
-            println!("{tried} variants of {}", sample.id);
+            println!("{tried} variants of {}, of which {opened} open", sample.id);
         }
     }
 
@@ -142,7 +144,9 @@ impl Variants {
     fn open(&mut self, file: &[u8]) -> Option<App> {
         self.tried += 1;
         _ = self.heartbeat.send(());
-        self.guard(|| App::from_bytes(file).inspect_err(|error| printable(error)).ok())?
+        let app = self.guard(|| App::from_bytes(file).inspect_err(|error| printable(error)).ok())??;
+        self.opened += 1;
+        Some(app)
     }
 
     /// Asks for everything, and says how many functions were listed with statements.
