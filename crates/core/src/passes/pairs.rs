@@ -21,7 +21,8 @@ pub fn run(f: &mut Function) -> bool {
     }
     let held = Representations::new(f);
     join_stores(f, &held);
-    let mut joiner = Joiner { f, joined: HashMap::new(), phis: alloc::vec::Vec::new() };
+    let phis_left = f.live.iter().filter(|&&value| f.op(value) == Op::Phi).count();
+    let mut joiner = Joiner { f, joined: HashMap::new(), phis: alloc::vec::Vec::new(), phis_left };
     for value in joiner.f.live.clone() {
         joiner.f.at = joiner.f[value].at;
         if let Some([low, high]) = joiner.f.operands(value, Op::Pair) {
@@ -92,6 +93,8 @@ struct Joiner<'a> {
     joined: HashMap<(Value, Value), Option<Value>>,
     /// New phis, with their halves. Their operands are joined later, as they can depend on the phis themselves.
     phis: alloc::vec::Vec<(Value, [Value; 2])>,
+    /// How many more may be made. Where a loop mixes up its halves, each new phi would ask for another.
+    phis_left: usize,
 }
 
 impl Joiner<'_> {
@@ -154,6 +157,7 @@ impl Joiner<'_> {
             }
             (_, Op::Int(0)) => f.binary_with(And, low, LOW_HALF),
             (Op::Phi, Op::Phi) if f[low].block == f[high].block => {
+                self.phis_left = self.phis_left.checked_sub(1)?;
                 let whole = f.insert(f[low].block?, 0, Op::Phi, &[]);
                 f[whole].held = Representation::Raw;
                 self.phis.push((whole, [low, high]));
@@ -322,8 +326,9 @@ impl Joiner<'_> {
 
 #[cfg(test)]
 mod tests {
-    use crate::ir::text::test_vm;
-    use crate::passes::check_on;
+    use crate::ir::Op;
+    use crate::ir::text::{parse_for, test_vm};
+    use crate::passes::{check_on, tidy};
 
     #[test]
     fn joins_a_shift_of_a_loaded_field() {
@@ -336,5 +341,18 @@ mod tests {
     fn spells_out_what_it_does_not_know() {
         let after = "b0: return Or[Shl[Parameter(1) 32] And[Parameter(0) 4294967295]]";
         check_on(test_vm(4, 4), super::run, "b0:\n return Pair[Parameter(0) Parameter(1)]", after);
+    }
+
+    #[test]
+    fn ends_where_a_half_is_both_lower_and_upper() {
+        let text = "b0:\n goto b1\n b1:
+            v0 = Phi Parameter(0) v2\n v1 = Phi Parameter(1) v0\n v2 = Phi Parameter(2) v1
+            branch Less[v0 4] b1 b2\n b2:\n return Pair[v1 v0]";
+        let mut function = parse_for(test_vm(4, 4), text);
+        tidy::run(&mut function);
+        super::run(&mut function);
+        tidy::run(&mut function);
+        assert_eq!(function.verify(), Ok(()));
+        assert!(function.live.iter().all(|&value| function.op(value) != Op::Pair));
     }
 }
