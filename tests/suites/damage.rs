@@ -45,24 +45,7 @@ pub fn trials() -> Vec<Trial> {
         miniatures().iter().for_each(opens_in_its_own_format);
         Ok(())
     });
-    let half = trial("damage::half_a_double_in_the_last_register", ["sass-3.13-arm"], half_a_double);
-    SAMPLES.into_iter().flat_map(of_sample).chain([seeds, half]).collect()
-}
-
-/// No compiler makes this: the upper half of the second double would be in a fifth argument register.
-fn half_a_double([sample]: [Sample; 1]) {
-    const CODE: [u32; 4] = [
-        0xee00_3a10, // vmov s0, r3
-        0xee01_8a10, // vmov s2, r8
-        0xee30_0b01, // vadd.f64 d0, d0, d1
-        0xe12f_ff1e, // bx lr
-    ];
-    let mut file = sample.bytes();
-    let address = App::from_bytes(&file).unwrap().functions_named("unvendor")[0].address;
-    file[address as usize..][..16].copy_from_slice(CODE.map(u32::to_le_bytes).as_flattened());
-    let app = App::from_bytes(&file).unwrap();
-    let dart = app.decompile(Target::Function(address)).unwrap().to_string();
-    assert!(dart.contains("unvendor(") && dart.contains(" + "), "{dart}");
+    SAMPLES.into_iter().flat_map(of_sample).chain([seeds]).collect()
 }
 
 /// A seed that did not would leave the fuzzer at the reader's first check.

@@ -3,6 +3,7 @@
 mod browsing;
 mod command_line;
 mod contents;
+mod crafted_code;
 mod damage;
 mod decoders;
 mod diff;
@@ -39,6 +40,7 @@ fn main() {
     trials.extend(diff::trials());
     trials.extend(releases::trials());
     trials.extend(damage::trials());
+    trials.extend(crafted_code::trials());
     trials.extend(command_line::trials());
     trials.extend(reading::trials());
     trials.extend(standalone::trials());

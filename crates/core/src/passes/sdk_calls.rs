@@ -128,6 +128,11 @@ fn comes_right_before(f: &Function, one: Value, other: Value) -> bool {
     f[one].block.is_some_and(|block| f[block].values.windows(2).any(|pair| pair == [one, other]))
 }
 
+/// A call's name does not say that its arguments were found.
+fn has_table_and_key(f: &Function, lookup: Value) -> bool {
+    f[lookup].args.len() == 2
+}
+
 fn map_lookup(f: &mut Function, block: BlockId, uses: &[u32]) -> Option<()> {
     let diamond = f.diamond(block)?;
     let Op::Compare(comparison @ (Comparison::Equal | Comparison::NotEqual)) = f.op(diamond.condition) else {
@@ -145,6 +150,7 @@ fn map_lookup(f: &mut Function, block: BlockId, uses: &[u32]) -> Option<()> {
         f.phis(diamond.join).iter().filter(|&&phi| f.incoming(phi, absent) != f.incoming(phi, present));
     let is_bare = diamond.sides.iter().all(|&side| side == block || f[side].values.is_empty());
     (is_bare
+        && has_table_and_key(f, found)
         && uses[found.index()] == 2
         && differing.clone().count() == 1
         && differing.copied().all(|phi| is_result(&phi)))
@@ -166,7 +172,7 @@ fn membership(f: &mut Function, test: Value, uses: &[u32]) -> Option<()> {
     })?;
     let (found, array) = (f.arg(test, side), f.arg(test, 1 - side));
     let is_own_array = matches!(f.op(array), Op::Field { .. }) && f.arg(array, 0) == f.arg(found, 0);
-    (is_own_array && uses.get(found.index()) == Some(&1)).then_some(())?;
+    (is_own_array && has_table_and_key(f, found) && uses.get(found.index()) == Some(&1)).then_some(())?;
     f[found].op = Op::Builtin(builtin);
     let answer = f.negate_if(comparison == Comparison::Equal, found);
     f.replace(test, answer);

@@ -80,6 +80,7 @@ fn iterator_request(around: &mut Around, iterator: LocalId, scene: &Scene) -> Op
     let (at, value) = definition(around.before, iterator)?;
     let is_quiet = |one: &Statement| matches!(one, Statement::Do(value) if !value.can_throw());
     (scene.may_call(value, "get:iterator")
+        && value.args.len() == 1
         && scene.locals[iterator.index()].assignments == 1
         && around.before[at + 1..].iter().all(is_quiet))
     .then(|| (at, reads_in(&mut around.before[at + 1..], iterator)))
