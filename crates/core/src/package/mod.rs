@@ -150,7 +150,8 @@ fn read_through(
     /// Small enough to be inflated into while it is in the processor's cache.
     const STEP: u64 = 1 << 20;
     if let [extent, inner @ ..] = extents {
-        return read_through(&Stream::forward(data, *extent, path), inner, path, progress);
+        let stream = if inner.is_empty() { Stream::whole } else { Stream::forward };
+        return read_through(&stream(data, *extent, path), inner, path, progress);
     }
     let size = data.size();
     let too_large = || PackageError::TooLarge { path: path.into(), size };

@@ -122,6 +122,8 @@ pub(super) struct Stream<'a> {
     path: &'a str,
     /// How many of the latest bytes are remembered.
     memory: usize,
+    /// The most that is read from the parent at once.
+    longest_read: usize,
     inflater: RefCell<Option<Inflater>>,
 }
 
@@ -134,15 +136,18 @@ struct Inflater {
     recent: Vec<u8>,
 }
 
-/// The most that is skipped at once, or read at first.
+/// The most that is read or skipped at once, unless all of a stream is wanted.
 const CHUNK: usize = 256 << 10;
-/// A browser takes milliseconds for each read of a file, however short.
-const LONGEST_READ: u64 = 2 << 20;
 
 impl<'a> Stream<'a> {
     /// For reads that never go back.
     pub fn forward(parent: &'a dyn Data, extent: Extent, path: &'a str) -> Self {
-        Stream { parent, extent, path, memory: 0, inflater: RefCell::new(None) }
+        Stream { parent, extent, path, memory: 0, longest_read: CHUNK, inflater: RefCell::new(None) }
+    }
+
+    /// For reading to the end, in few reads: a browser takes milliseconds for each, however short.
+    pub fn whole(parent: &'a dyn Data, extent: Extent, path: &'a str) -> Self {
+        Stream { longest_read: 2 << 20, ..Self::forward(parent, extent, path) }
     }
 
     /// For reads that go back a little, as from the end of a zip to its directory.
@@ -210,7 +215,8 @@ impl<'a> Stream<'a> {
             let (read, written) = (inflater.state.total_in(), inflater.state.total_out());
             if inflater.input_used == inflater.input.len() {
                 // Reads grow, so a look at an entry's first bytes reads little and a whole one takes few.
-                let wanted = (output.len() - filled).clamp(4096, CHUNK).max(read.min(LONGEST_READ) as usize);
+                let grown = read.min(self.longest_read as u64) as usize;
+                let wanted = (output.len() - filled).clamp(4096, CHUNK).max(grown);
                 resize_with_zeros(&mut inflater.input, available(self.extent.stored_size, read, wanted));
                 let length = self.parent.read(self.extent.start + read, &mut inflater.input)?;
                 inflater.input.truncate(length);
