@@ -9,6 +9,7 @@ use dartscope_tests::{Sample, needing, output_of, project_root, skip_unless, tri
 use libtest_mimic::Trial;
 
 const SAMPLE: [&str; 1] = ["sass-3.9-arm64"];
+const LIBRARIES: [&str; 2] = ["dartscope-core", "dartscope-shelves"];
 const VERSION: &str = env!("CARGO_PKG_VERSION");
 
 pub fn trials() -> Vec<Trial> {
@@ -42,16 +43,20 @@ fn from_the_packaged_crates([sample]: [Sample; 1]) {
     let folder = tempfile::tempdir().unwrap();
     let mut package = Command::new(env!("CARGO"));
     package.current_dir(project_root()).args(["package", "--no-verify", "--allow-dirty"]);
-    output_of(package.args(["-p", "dartscope-core", "-p", "dartscope", "--target-dir"]).arg(folder.path()));
-    for name in ["dartscope-core", "dartscope"] {
+    let crates = || LIBRARIES.into_iter().chain(["dartscope"]);
+    output_of(package.args(crates().flat_map(|name| ["-p", name])).arg("--target-dir").arg(folder.path()));
+    for name in crates() {
         let archive = format!("package/{name}-{VERSION}.crate");
         output_of(Command::new("tar").current_dir(&folder).args(["-xzf", &archive]));
         let licence = fs::read_to_string(folder.path().join(format!("{name}-{VERSION}/LICENSE"))).unwrap();
         assert!(licence.contains("MIT License"));
     }
-    let core = folder.path().join(format!("dartscope-core-{VERSION}"));
-    let patch = format!("patch.crates-io.dartscope-core.path={:?}", core.to_str().unwrap());
-    install_and_run(folder.path(), &["--path", &format!("dartscope-{VERSION}"), "--config", &patch], sample);
+    let mut source = vec![format!("--path=dartscope-{VERSION}")];
+    for name in LIBRARIES {
+        let unpacked = folder.path().join(format!("{name}-{VERSION}"));
+        source.push(format!("--config=patch.crates-io.{name}.path={:?}", unpacked.to_str().unwrap()));
+    }
+    install_and_run(folder.path(), &source.iter().map(String::as_str).collect::<Vec<_>>(), sample);
 }
 
 /// Of the last commit, as anyone who clones gets it.
