@@ -70,6 +70,20 @@ test("one key goes from a line to its instructions and back", { tag: "@firefox" 
   await expect(cursorLine(page)).toContainText(MESSAGE);
 });
 
+test("a link that is drawn again under a resting pointer still gets its card", async ({ page }) => {
+  await goToMessage(page);
+  await expect(dart(page)).toHaveAttribute("aria-busy", "false");
+  // The arrival of the rest of a file does this, at a moment that a test cannot choose.
+  await cursorLine(page)
+    .getByRole("link", { name: "_fail" })
+    .evaluate((link) => {
+      const redraw = () => link.replaceWith(link.cloneNode(true));
+      link.addEventListener("pointermove", () => setTimeout(redraw), { once: true });
+    });
+  await cursorLine(page).getByRole("link", { name: "_fail" }).hover();
+  await expect(page.getByRole("dialog", { name: "Function" })).toContainText("options.dart");
+});
+
 test("a function is in its library, whose members fold, and the heading follows the cursor", async ({
   page,
 }) => {

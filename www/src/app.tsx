@@ -36,8 +36,8 @@ export function listen(): void {
 
   // Only a real movement counts: scrolling by key also puts things under a resting pointer.
   let under: EventTarget | null = null;
-  addEventListener("pointermove", ({ target, pointerType }) => {
-    if (pointerType !== "touch" && target !== under && target instanceof Element) pointAt(target);
+  addEventListener("pointermove", ({ target, pointerType, x, y }) => {
+    if (pointerType !== "touch" && target !== under && target instanceof Element) pointAt(target, x, y);
     under = target;
   });
   addEventListener("pointerdown", ({ target }) => {

@@ -61,15 +61,23 @@ export function closeCard(): void {
   card.value = undefined;
 }
 
+const linkAround = (target: Element | null): HTMLElement | undefined =>
+  target?.closest<HTMLElement>("[data-link]") ?? undefined;
+
 /** Follows the pointer: onto a link, onto the card, or off both. */
-export function pointAt(target: Element): void {
+export function pointAt(target: Element, x: number, y: number): void {
   if (card.value?.pinned) return;
   clearTimeout(timer);
   if (target.closest(".card")) return;
-  const element = target.closest<HTMLElement>("[data-link]");
+  const element = linkAround(target);
   const link = element?.dataset.link;
   hovered = link;
-  if (element && link)
-    timer = setTimeout(() => element.isConnected && showCard(link, element, false), HOVER_MS);
+  if (link)
+    timer = setTimeout(() => {
+      // The line may have been drawn again meanwhile, as when the rest of its file arrives.
+      const candidates = [element, linkAround(document.elementFromPoint(x, y))];
+      const anchor = candidates.find((one) => one?.isConnected && one.dataset.link === link);
+      if (anchor) showCard(link, anchor, false);
+    }, HOVER_MS);
   else if (card.value) timer = setTimeout(closeCard, LEAVE_MS);
 }
